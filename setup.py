@@ -82,6 +82,7 @@ setup(
     install_requires=[
         "numpy>=1.21",
         "scipy>=1.8",
+        "shapely>=1.8",
         "PyYAML",
         "matplotlib",
         "ezdxf",

@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.paper_tables import DATA, SEATTLE
 from benchmarks.report import Row, table
 from caerlsm_ros import Config, Mapper, Scan
-from caerlsm_ros.io.offline import Keyframes, map_recording
+from caerlsm_ros.pipeline.offline import Keyframes, map_recording
 from caerlsm_ros.sim.buildings import office
 from caerlsm_ros.sim.lidar import LMS2XX
 from caerlsm_ros.sim.slam import Simulation

@@ -15,13 +15,13 @@ from benchmarks import SHARED
 from benchmarks.report import Row, table
 from caerlsm_ros import Config
 from caerlsm_ros.core.geometry import wrap
-from caerlsm_ros.io.recording import open_recording
+from caerlsm_ros.pipeline.pipeline import Pipeline
+from caerlsm_ros.recordings.recording import open_recording
+from caerlsm_ros.records import types as records
+from caerlsm_ros.records.graph_markers import read_marker_graph
+from caerlsm_ros.records.messages import marker_graph_record
 from caerlsm_ros.sim.buildings import office
 from caerlsm_ros.sim.slam import LASER_FRAME, Simulation
-from caerlsm_ros.slam import records
-from caerlsm_ros.slam.follower import Follower
-from caerlsm_ros.slam.marker_bytes import read_marker_graph
-from caerlsm_ros.slam.messages import marker_graph_record
 
 EVENTS = (records.NewNode, records.LoopClosure, records.PoseGraph)
 NODES = 100_000
@@ -40,8 +40,8 @@ def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return min(times)
 
 
-def feeding_seconds(follower: Follower, *stream: records.Record) -> float:
-    return cpu_seconds(lambda: [follower.feed(record) for record in stream])
+def feeding_seconds(pipeline: Pipeline, *stream: records.Record) -> float:
+    return cpu_seconds(lambda: [pipeline.feed(record) for record in stream])
 
 
 def marker_graph(stamp_ns: int, positions: Any) -> records.MarkerGraph:
@@ -55,7 +55,7 @@ def marker_bytes() -> list[Row]:
         return []
     from rclpy.serialization import deserialize_message, serialize_message
 
-    from caerlsm_ros.ros.simulated import graph_message
+    from caerlsm_ros.ros.demo.simulated import graph_message
 
     message = graph_message(marker_graph(0, np.random.default_rng(0).normal(size=(3316, 2))))
     data = serialize_message(message)
@@ -76,8 +76,8 @@ def long_run() -> list[Row]:
     lap, scans = simulation.truth(), [keyframe.scan for keyframe in simulation.keyframes()]
     copies, stops = np.divmod(np.arange(NODES), len(lap))
     poses = lap[stops] + 40.0 * np.column_stack((*np.divmod(copies, 16), np.zeros(NODES)))
-    follower, fresh, seconds, closure = Follower(Config()), Follower(Config()), [], 0.0
-    for each in follower, fresh:
+    pipeline, fresh, seconds, closure = Pipeline(Config()), Pipeline(Config()), [], 0.0
+    for each in pipeline, fresh:
         each.feed(records.Mount(LASER_FRAME, simulation.mount))
         each.feed(records.StampedScan(0, LASER_FRAME, scans[0]))
     at_start = resident_bytes()
@@ -87,26 +87,26 @@ def long_run() -> list[Row]:
             poses[1:node, :2] += 0.005 * np.sin(np.arange(1, node)[:, None] / (30.0, 50.0))
         scan = records.StampedScan(stamp, LASER_FRAME, scans[stops[node]])
         pose = records.NodePose(stamp, tuple(poses[node].tolist()))
-        spent = feeding_seconds(follower, scan, pose)
+        spent = feeding_seconds(pipeline, scan, pose)
         if copies[node] == copies[-1] - 1:  # side by side, so that the machine's load cancels
             seconds.append((spent, feeding_seconds(fresh, scan, pose)))
         if (node + 1) % NODES_A_TICK == 0:
             graph = marker_graph(stamp, poses[: node + 1, :2])
-            tick = feeding_seconds(follower, graph)
+            tick = feeding_seconds(pipeline, graph)
             if copies[node] == copies[-1] - 1:
                 fresh.feed(graph)
             closure = tick if closes else closure
     driven = resident_bytes()
-    if follower.counters.nodes != NODES:
-        raise RuntimeError(f"not every node was mapped: {follower.counters}")
+    if pipeline.counters.nodes != NODES:
+        raise RuntimeError(f"not every node was mapped: {pipeline.counters}")
 
     ticks = []
     for number in range(STANDING_SCANS):
         stamp += SECOND // 50
-        follower.feed(records.StampedScan(stamp, LASER_FRAME, scans[stops[-1]]))
+        pipeline.feed(records.StampedScan(stamp, LASER_FRAME, scans[stops[-1]]))
         if number % 250 == 0:
             graph = marker_graph(stamp, poses[:, :2])
-            ticks.append(feeding_seconds(follower, graph))
+            ticks.append(feeding_seconds(pipeline, graph))
         if number == 3000:  # by now the heap has grown back from the closure's trim
             parked = resident_bytes()
     stood = resident_bytes()
@@ -139,19 +139,19 @@ def recordings() -> Iterator[Row]:
             yaws = {int(row["id"]): float(row["yaw"]) for row in csv.DictReader(lines)}
         points = np.load(folder / "points.npy").astype(np.float64)
         for label, left_out in (("with events", ()), ("markers alone", EVENTS)):
-            follower, started = Follower(Config()), time.process_time()
+            pipeline, started = Pipeline(Config()), time.process_time()
             for record in stream:
                 if not isinstance(record, left_out):
-                    follower.feed(record)
-            follower.finish()
+                    pipeline.feed(record)
+            pipeline.finish()
             seconds = time.process_time() - started
-            score = scorer.score(points, follower.mapper.segments().reshape(-1, 2, 2))
+            score = scorer.score(points, pipeline.mapper.segments().reshape(-1, 2, 2))
             yield Row(
                 f"`{name}`, {label}: quality, coverage, redundant pairs, CPU",
                 "{quality:.3f}, {coverage:.3f}, {redundant_pairs}, ".format(**score)
                 + f"{seconds:.1f} s",
             )
-        errors = np.abs(wrap([row[4] - yaws[row[0]] for row in follower.trajectory()]))
+        errors = np.abs(wrap([row[4] - yaws[row[0]] for row in pipeline.trajectory()]))
         measured = "{:.2f}, {:.2f}".format(*np.degrees(np.percentile(errors, [95, 100])))
         yield Row(f"`{name}`, markers alone: yaw error in degrees, 95%, worst", measured, "0.3, 2")
 

@@ -19,11 +19,11 @@ from caerlsm_ros.core.geometry import compose
 from caerlsm_ros.evaluation.correlation import Metric
 from caerlsm_ros.evaluation.judge import Judge
 from caerlsm_ros.evaluation.line_map import LineMap
-from caerlsm_ros.io.offline import map_recording
-from caerlsm_ros.io.saved_map import save_state
+from caerlsm_ros.maps.saved_map import save_state
+from caerlsm_ros.pipeline.offline import map_recording
+from caerlsm_ros.placing.graph.state import LOOSE, GraphState, MapState
 from caerlsm_ros.sim.buildings import office
 from caerlsm_ros.sim.slam import Simulation
-from caerlsm_ros.slam.state import LOOSE, GraphState, SessionState
 
 RECORDED_MOUNT = [0.15, -0.05, 0.1]
 MANY_WALLS = 10_000
@@ -33,7 +33,7 @@ def run() -> list[Row]:
     if not importlib.util.find_spec("rclpy"):
         print("live: skipped, as rclpy is not installed", file=sys.stderr)
         return []
-    from caerlsm_ros.ros.session import isolate
+    from caerlsm_ros.ros.client import isolate
 
     isolate()
     return [*_small_map(), *_large_map(), *_intel_at_50x()]
@@ -77,7 +77,7 @@ def _large_map() -> list[Row]:
     ]
 
 
-def _many_offices() -> SessionState:
+def _many_offices() -> MapState:
     keyframes = list(Simulation(office(), laps=1.0).keyframes())[::3]
     simulation, mapper, node = Simulation(office()), Mapper(Config()), 0
     lasers = compose(simulation.truth(), simulation.mount)
@@ -89,13 +89,13 @@ def _many_offices() -> SessionState:
     wall_map = mapper.snapshot()
     graph = GraphState.without_graph(wall_map)
     graph.ids[:] = LOOSE  # as if slam_toolbox had pruned them, so that its new graph keeps them
-    return SessionState(wall_map, graph)
+    return MapState(wall_map, graph)
 
 
 def _intel_at_50x() -> list[Row]:
     from benchmarks.live_drive import peak_memory
-    from caerlsm_ros.ros.session import open_session
-    from caerlsm_ros.ros.watcher import Watcher, running_node
+    from caerlsm_ros.ros.client import open_session
+    from caerlsm_ros.ros.demo.watcher import Watcher, running_node
 
     recording = SHARED / "data/recordings/intel"
     if not recording.is_dir():

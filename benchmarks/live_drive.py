@@ -11,14 +11,14 @@ from pathlib import Path
 
 from visualization_msgs.msg import MarkerArray
 
+from caerlsm_ros.records.types import NodePose
 from caerlsm_ros.ros import qos
-from caerlsm_ros.ros.session import Pace, open_session
-from caerlsm_ros.ros.simulated import RecordPublisher
-from caerlsm_ros.ros.sources import SCAN
-from caerlsm_ros.ros.watcher import Watcher, running_node
+from caerlsm_ros.ros.client import Pace, open_session
+from caerlsm_ros.ros.demo.simulated import RecordPublisher
+from caerlsm_ros.ros.demo.watcher import Watcher, running_node
+from caerlsm_ros.ros.node.sources import SCAN
 from caerlsm_ros.sim.buildings import office
 from caerlsm_ros.sim.slam import Simulation
-from caerlsm_ros.slam.records import NodePose
 
 SECONDS = 30.0
 SCANS_PER_NODE = 25

@@ -22,8 +22,8 @@ from caerlsm_ros.evaluation.judge import Figures, Judge
 from caerlsm_ros.evaluation.mean_shift import merge_by_mean_shift
 from caerlsm_ros.evaluation.one_to_one import merge_one_to_one
 from caerlsm_ros.evaluation.tables import COMPARISON_COLUMNS, comparison_cells, figure_cells
-from caerlsm_ros.io.atomic import write_text
-from caerlsm_ros.io.offline import map_recording
+from caerlsm_ros.files.atomic import write_text
+from caerlsm_ros.pipeline.offline import map_recording
 
 DATA = SHARED / "data"
 PAGE = ROOT / "docs" / "paper-tables.md"

@@ -7,15 +7,15 @@ from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, SetEn
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
+from caerlsm_ros.ros.client import local_discovery
 from caerlsm_ros.ros.launching import common_arguments, flag, mapping
-from caerlsm_ros.ros.session import local_discovery
 
 
 def start(context: LaunchContext) -> list[Action]:
     options = ["--without-slam"] if flag(context, "slam") else []
     robot = Node(
         executable=sys.executable,
-        arguments=["-m", "caerlsm_ros.ros.demo_robot", *options],
+        arguments=["-m", "caerlsm_ros.ros.demo.robot", *options],
         exec_name="demo_robot",
         output="screen",
     )

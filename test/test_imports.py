@@ -10,13 +10,18 @@ import pytest
 PACKAGE = Path(__file__).resolve().parents[1] / "caerlsm_ros"
 MAY_IMPORT = {
     "core": set(),
-    "slam": {"core"},
-    "sim": {"core", "slam"},
-    "io": {"core", "slam", "node_config"},
-    "evaluation": {"core", "slam", "io"},
-    "ros": {"core", "slam", "io", "sim", "node_config"},
-    "cli": {"core", "slam", "io", "sim", "evaluation", "ros", "node_config"},
+    "files": {"core", "node_config"},
+    "records": {"core"},
+    "plan": {"core"},
+    "sim": {"core", "records"},
+    "placing": {"core", "records"},
+    "recordings": {"core", "files", "records", "placing"},
+    "maps": {"core", "files", "placing", "plan"},
+    "pipeline": {"core", "files", "records", "placing", "recordings"},
 }
+MAY_IMPORT["evaluation"] = {*MAY_IMPORT} - {"sim"}
+MAY_IMPORT["ros"] = {*MAY_IMPORT, "node_config"} - {"evaluation"}
+MAY_IMPORT["cli"] = {*MAY_IMPORT, "node_config"}
 
 
 def imports_of(layer):
@@ -51,7 +56,7 @@ def test_only_the_ros_layer_imports_ros(layer):
 
 
 def test_the_node_starts_without_the_libraries_that_only_files_need():
-    code = "import sys, caerlsm_ros.ros.node; print(*sys.modules)"
+    code = "import sys, caerlsm_ros.ros.node.wall_mapper; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], check=True, capture_output=True, text=True
     )

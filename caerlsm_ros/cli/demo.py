@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from caerlsm_ros.cli.errors import CommandError
 from caerlsm_ros.core.geometry import Floats
-from caerlsm_ros.io.atomic import atomic_write, check_writable
-from caerlsm_ros.io.picture import LABEL_COLOR, PATH_COLOR, WALL_COLOR, extent
+from caerlsm_ros.files.atomic import atomic_write, check_writable
+from caerlsm_ros.maps.picture import LABEL_COLOR, PATH_COLOR, WALL_COLOR, extent
 
 if TYPE_CHECKING:
-    from caerlsm_ros.ros.demo import View
+    from caerlsm_ros.ros.demo.run import View
 
 PICTURE = Path("out/demo.png")
 TRUTH_COLOR = "#c9dcee"
@@ -26,7 +26,7 @@ def add_parser(subparsers: Any) -> None:
 def run(_arguments: argparse.Namespace) -> None:
     """Drive one lap of the office."""
     try:
-        from caerlsm_ros.ros.demo import DemoError, demo_simulation, run_demo
+        from caerlsm_ros.ros.demo.run import DemoError, demo_simulation, run_demo
     except ImportError as error:
         raise CommandError(f"{error}; source a ROS 2 installation, or run `make demo`") from None
     try:

@@ -20,7 +20,7 @@ from caerlsm_ros.core.walls import Walls
 from caerlsm_ros.evaluation.judge import Judge
 from caerlsm_ros.evaluation.line_map import LineMap
 from caerlsm_ros.evaluation.tables import FIGURE_COLUMNS, aligned, figure_cells
-from caerlsm_ros.io.maps import read_map
+from caerlsm_ros.maps.map_files import read_map
 
 _STRAY_SCORE = 0.25
 """Walls laid anywhere on a cluttered building score less than this."""

@@ -7,7 +7,7 @@ from typing import Any
 from caerlsm_ros.cli.errors import CommandError
 from caerlsm_ros.cli.outputs import add_output_options, check_distinct, print_summary
 from caerlsm_ros.core.walls import Walls
-from caerlsm_ros.io.maps import check_output, read_map, write_map
+from caerlsm_ros.maps.map_files import check_output, read_map, write_map
 
 
 def add_parser(subparsers: Any) -> None:

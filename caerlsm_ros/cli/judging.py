@@ -16,10 +16,10 @@ from caerlsm_ros.evaluation.errors import EvaluationError
 from caerlsm_ros.evaluation.history import History
 from caerlsm_ros.evaluation.judge import Judge
 from caerlsm_ros.evaluation.pictures import draw_faults, plot_cell_sizes
-from caerlsm_ros.io.atomic import check_writable
-from caerlsm_ros.io.errors import FileError
-from caerlsm_ros.io.maps import PICTURES
-from caerlsm_ros.io.offline import map_recording
+from caerlsm_ros.files.atomic import check_writable
+from caerlsm_ros.files.errors import FileError
+from caerlsm_ros.maps.map_files import PICTURES
+from caerlsm_ros.pipeline.offline import map_recording
 
 FLAGS = {
     "cell_size": "--cell-size",

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from caerlsm_ros.cli.errors import CommandError
 from caerlsm_ros.core.settings import SettingError
-from caerlsm_ros.io.errors import FileError, printable
+from caerlsm_ros.files.errors import FileError, printable
 
 COMMANDS = ("map", "export", "evaluate", "compare", "play", "demo")
 INTERRUPTED = 130

@@ -10,12 +10,12 @@ from caerlsm_ros.cli.options import add_recording_options, config_from
 from caerlsm_ros.cli.outputs import add_output_options, check_distinct, print_summary
 from caerlsm_ros.cli.terminal import progress_bar, warn
 from caerlsm_ros.core.mapper import Mapper
-from caerlsm_ros.io.atomic import check_writable
-from caerlsm_ros.io.formats.table import write_table
-from caerlsm_ros.io.maps import check_output, write_map
-from caerlsm_ros.io.offline import Keyframes, follow
-from caerlsm_ros.io.recording import open_recording
-from caerlsm_ros.slam.state import SessionState
+from caerlsm_ros.files.atomic import check_writable
+from caerlsm_ros.maps.formats.table import write_table
+from caerlsm_ros.maps.map_files import check_output, write_map
+from caerlsm_ros.pipeline.offline import Keyframes, follow
+from caerlsm_ros.placing.graph.state import MapState
+from caerlsm_ros.recordings.recording import open_recording
 
 
 def add_parser(subparsers: Any) -> None:
@@ -41,8 +41,8 @@ def run(arguments: argparse.Namespace) -> None:
         progress_bar("mapping") as progress,
         open_recording(arguments.input, config, arguments.scan_topic, progress, warn) as recording,
     ):
-        follower = follow(recording, keyframes, warn)
-    state = _with_something_to_show(follower.state())
+        pipeline = follow(recording, keyframes, warn)
+    state = _with_something_to_show(pipeline.state())
     wall_map = state.wall_map
     points = keyframes.points(config.max_range) if keyframes else None
     path = wall_map.poses if arguments.show_path else None
@@ -50,12 +50,12 @@ def run(arguments: argparse.Namespace) -> None:
         write_map(state, output, title=_title(arguments.input), points=points, path=path)
     if arguments.trajectory:
         header = ("id", "stamp_ns", "x", "y", "yaw")
-        write_table(arguments.trajectory, header, follower.trajectory())
-    source = recording.located_by or f"slam_toolbox ({follower.source})"
+        write_table(arguments.trajectory, header, pipeline.trajectory())
+    source = recording.located_by or f"slam_toolbox ({pipeline.source})"
     print_summary(wall_map.walls, f"{len(wall_map.poses)} scans, poses from {source}", files)
 
 
-def _with_something_to_show(state: SessionState) -> SessionState:
+def _with_something_to_show(state: MapState) -> MapState:
     """Explain an empty map. A robot that stood still has one keyframe: then show what that saw."""
     wall_map, config = state.wall_map, state.wall_map.config
     if len(wall_map.walls):

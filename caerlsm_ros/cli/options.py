@@ -9,7 +9,7 @@ from caerlsm_ros.cli.errors import CommandError
 from caerlsm_ros.cli.terminal import warn
 from caerlsm_ros.core.config import PRESETS, Config
 from caerlsm_ros.core.settings import SettingError, check_names, settings_of
-from caerlsm_ros.io.errors import FileError
+from caerlsm_ros.files.errors import FileError
 from caerlsm_ros.node_config import NodeConfig
 
 MAPPER_SETTINGS = settings_of(Config)
@@ -53,7 +53,7 @@ def _checked(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_file(path: Path) -> dict[str, Any]:
-    from caerlsm_ros.io.settings_file import read_settings
+    from caerlsm_ros.files.settings_file import read_settings
 
     shared, ours = read_settings(path)
     if not (shared or ours):
@@ -73,7 +73,7 @@ def _from_file(path: Path) -> dict[str, Any]:
 
 
 def _assignment(text: str) -> tuple[str, Any]:
-    from caerlsm_ros.io.settings_file import parse_yaml
+    from caerlsm_ros.files.settings_file import parse_yaml
 
     name, equals, value = (part.strip() for part in text.replace(":=", "=", 1).partition("="))
     if not equals:

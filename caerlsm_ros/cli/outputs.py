@@ -6,8 +6,8 @@ from pathlib import Path
 
 from caerlsm_ros.core.geometry import lengths
 from caerlsm_ros.core.walls import Walls
-from caerlsm_ros.io.errors import FileError, printable
-from caerlsm_ros.io.maps import SUFFIXES
+from caerlsm_ros.files.errors import FileError, printable
+from caerlsm_ros.maps.map_files import SUFFIXES
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:

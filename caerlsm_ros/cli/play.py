@@ -8,7 +8,7 @@ from typing import Any
 
 from caerlsm_ros.cli.errors import CommandError
 from caerlsm_ros.cli.terminal import warn
-from caerlsm_ros.io.bag import Bag
+from caerlsm_ros.recordings.bags.bag import Bag
 
 
 def add_parser(subparsers: Any) -> None:
@@ -50,8 +50,8 @@ def run(arguments: argparse.Namespace) -> None:
             f"--namespace must be a name such as robot_1, not {arguments.namespace!r}"
         )
     try:
+        from caerlsm_ros.ros.client import open_session
         from caerlsm_ros.ros.player import Player, PlayOptions
-        from caerlsm_ros.ros.session import open_session
     except ImportError as error:
         raise CommandError(f"{error}; source a ROS 2 installation first") from None
 

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from caerlsm_ros.io.errors import printable
-from caerlsm_ros.io.text import Progress
+from caerlsm_ros.files.errors import printable
+from caerlsm_ros.files.text import Progress
 
 
 def warn(text: str) -> None:

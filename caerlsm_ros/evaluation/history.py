@@ -7,7 +7,7 @@ from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.extraction import extract_segments
 from caerlsm_ros.core.geometry import Floats, Ints, transform
 from caerlsm_ros.core.mapper import Mapper
-from caerlsm_ros.io.offline import Keyframes
+from caerlsm_ros.pipeline.offline import Keyframes
 
 
 class History(Keyframes):

@@ -12,10 +12,10 @@ import numpy as np
 
 from caerlsm_ros.core.geometry import Floats
 from caerlsm_ros.evaluation.judge import CELL_SIZES, COVERAGE_RADIUS, Judge
-from caerlsm_ros.io.atomic import atomic_write
-from caerlsm_ros.io.errors import printable
-from caerlsm_ros.io.formats.figure import STYLE, UNDATED
-from caerlsm_ros.io.picture import GRID_COLOR, MAX_POINTS, WALL_COLOR, draw_map, extent
+from caerlsm_ros.files.atomic import atomic_write
+from caerlsm_ros.files.errors import printable
+from caerlsm_ros.maps.formats.figure import STYLE, UNDATED
+from caerlsm_ros.maps.picture import GRID_COLOR, MAX_POINTS, WALL_COLOR, draw_map, extent
 
 MISSING_COLOR = "#f0b429"
 WRONG_COLOR = "#e8112d"

@@ -5,7 +5,7 @@ import sys
 from types import FrameType
 
 from caerlsm_ros.core.settings import SettingError
-from caerlsm_ros.io.errors import FileError
+from caerlsm_ros.files.errors import FileError
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -39,7 +39,7 @@ def _run(argv: list[str] | None, stops: list[int]) -> None:
         from rclpy.executors import SingleThreadedExecutor
         from rclpy.signals import SignalHandlerOptions
 
-        from caerlsm_ros.ros.node import WallMapperNode
+        from caerlsm_ros.ros.node.wall_mapper import WallMapperNode
     except ImportError as error:
         raise SettingError(f"{error}; source a ROS 2 installation first") from error
 

@@ -15,12 +15,12 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
-from caerlsm_ros.io.bag import Bag, Topic
-from caerlsm_ros.io.decoder import MARKERS, POSE_GRAPH, SCAN, TF, Decoder
-from caerlsm_ros.io.errors import FileError
-from caerlsm_ros.io.storage.blocks import Message
+from caerlsm_ros.files.errors import FileError
+from caerlsm_ros.recordings.bags.bag import Bag, Topic
+from caerlsm_ros.recordings.bags.blocks import Message
+from caerlsm_ros.recordings.decoder import MARKERS, POSE_GRAPH, SCAN, TF, Decoder
 from caerlsm_ros.ros import qos
-from caerlsm_ros.ros.session import Pace, Session
+from caerlsm_ros.ros.client import Pace, Session
 
 CLOCK = "/clock"
 CLOCK_PERIOD = 0.01

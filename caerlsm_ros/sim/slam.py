@@ -8,10 +8,7 @@ import numpy as np
 
 from caerlsm_ros.core.geometry import Floats, Pose, compose, invert, wrap
 from caerlsm_ros.core.scan import Scan
-from caerlsm_ros.sim.buildings import SPEED, Building
-from caerlsm_ros.sim.graph import Drift, DriftingGraph
-from caerlsm_ros.sim.lidar import LMS1XX, Lidar
-from caerlsm_ros.slam.records import (
+from caerlsm_ros.records.types import (
     LoopClosure,
     MarkerGraph,
     Mount,
@@ -21,6 +18,9 @@ from caerlsm_ros.slam.records import (
     Record,
     StampedScan,
 )
+from caerlsm_ros.sim.buildings import SPEED, Building
+from caerlsm_ros.sim.graph import Drift, DriftingGraph
+from caerlsm_ros.sim.lidar import LMS1XX, Lidar
 
 LASER_FRAME = "laser"
 NODE_SPACING = 0.3

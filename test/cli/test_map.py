@@ -18,7 +18,7 @@ import pytest
 from support import bags, rooms
 
 from caerlsm_ros.cli.main import main
-from caerlsm_ros.io.maps import SUFFIXES, read_map
+from caerlsm_ros.maps.map_files import SUFFIXES, read_map
 
 COMMAND = [sys.executable, "-m", "caerlsm_ros.cli"]
 

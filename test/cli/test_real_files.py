@@ -6,8 +6,8 @@ from support.scorer import scorer_module
 
 from caerlsm_ros.cli.main import main
 from caerlsm_ros.core.config import Config
-from caerlsm_ros.io.maps import read_map
-from caerlsm_ros.io.offline import Keyframes, map_recording
+from caerlsm_ros.maps.map_files import read_map
+from caerlsm_ros.pipeline.offline import Keyframes, map_recording
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from caerlsm_ros.evaluation.correlation import Metric
 from caerlsm_ros.evaluation.history import History
 from caerlsm_ros.evaluation.judge import Judge
 from caerlsm_ros.evaluation.one_to_one import merge_one_to_one
-from caerlsm_ros.io.offline import map_recording
+from caerlsm_ros.pipeline.offline import map_recording
 
 FLASER_LOGS = ["seattle", "intel", "fr079", "csail", "killian", "csail-three-kinds"]
 ROBOTLASER_LOGS = ["fr079-robotlaser", "clinic-interlaced"]

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 from support.live import LiveNode
 
-from caerlsm_ros.ros.session import isolate, open_session
+from caerlsm_ros.ros.client import isolate, open_session
 
 _numbers = itertools.count()
 

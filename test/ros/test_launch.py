@@ -8,8 +8,8 @@ import pytest
 from rcl_interfaces.srv import GetParameters
 from support.live import PATIENCE, share_near
 
-from caerlsm_ros.io.saved_map import load_state
-from caerlsm_ros.ros.watcher import Watcher
+from caerlsm_ros.maps.saved_map import load_state
+from caerlsm_ros.ros.demo.watcher import Watcher
 from caerlsm_ros.sim.buildings import office
 
 REASON = "needs a full ROS installation with slam_toolbox, and this package built by colcon"

@@ -13,12 +13,12 @@ from support.scorer import score
 
 from caerlsm_ros.cli.main import main
 from caerlsm_ros.core.config import Config
-from caerlsm_ros.io.decoder import MARKERS, POSE, SCAN, typestore
-from caerlsm_ros.io.offline import map_recording
+from caerlsm_ros.pipeline.offline import map_recording
+from caerlsm_ros.recordings.decoder import MARKERS, POSE, SCAN, typestore
+from caerlsm_ros.records.types import MarkerGraph, NodePose, StampedScan
 from caerlsm_ros.ros import qos
-from caerlsm_ros.ros.simulated import graph_message, pose_message, scan_message
-from caerlsm_ros.ros.watcher import Watcher
-from caerlsm_ros.slam.records import MarkerGraph, NodePose, StampedScan
+from caerlsm_ros.ros.demo.simulated import graph_message, pose_message, scan_message
+from caerlsm_ros.ros.demo.watcher import Watcher
 
 TOPICS = {
     StampedScan: ("/scan", SCAN, scan_message),

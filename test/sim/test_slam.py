@@ -5,9 +5,7 @@ import numpy as np
 import pytest
 
 from caerlsm_ros.core.geometry import compose, wrap
-from caerlsm_ros.sim.buildings import office
-from caerlsm_ros.sim.slam import Simulation
-from caerlsm_ros.slam.records import (
+from caerlsm_ros.records.types import (
     LoopClosure,
     MarkerGraph,
     NewNode,
@@ -15,6 +13,8 @@ from caerlsm_ros.slam.records import (
     PoseGraph,
     StampedScan,
 )
+from caerlsm_ros.sim.buildings import office
+from caerlsm_ros.sim.slam import Simulation
 
 SIMULATION = Simulation(office(), laps=1.3)
 

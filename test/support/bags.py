@@ -7,7 +7,7 @@ import mcap.writer
 import numpy as np
 from rosbags import rosbag1, rosbag2
 
-from caerlsm_ros.io.decoder import MARKERS, ODOMETRY, POSE, SCAN, TF, typestore
+from caerlsm_ros.recordings.decoder import MARKERS, ODOMETRY, POSE, SCAN, TF, typestore
 from support import rooms
 
 START_NS = 1_700_000_000_000_000_000

@@ -11,13 +11,13 @@ from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from caerlsm_ros.core.config import Config
-from caerlsm_ros.ros.simulated import RecordPublisher
-from caerlsm_ros.ros.sources import POSE
-from caerlsm_ros.ros.watcher import Watcher, running_node
+from caerlsm_ros.pipeline.pipeline import Pipeline
+from caerlsm_ros.records.types import MarkerGraph
+from caerlsm_ros.ros.demo.simulated import RecordPublisher
+from caerlsm_ros.ros.demo.watcher import Watcher, running_node
+from caerlsm_ros.ros.node.sources import POSE
 from caerlsm_ros.sim.buildings import office
 from caerlsm_ros.sim.slam import Simulation
-from caerlsm_ros.slam.follower import Follower
-from caerlsm_ros.slam.records import MarkerGraph
 
 CAERLSM = [sys.executable, "-m", "caerlsm_ros.cli"]
 PATIENCE = 90.0
@@ -40,10 +40,10 @@ def drive(laps=0.15, seed=0):
 
 
 def offline_segments(records, config=None):
-    follower = Follower(config or Config())
+    pipeline = Pipeline(config or Config())
     for record in records:
-        follower.feed(record)
-    return follower.mapper.segments()
+        pipeline.feed(record)
+    return pipeline.mapper.segments()
 
 
 def share_near(segments, others, reach=0.03):

@@ -3,7 +3,7 @@
 import functools
 
 from caerlsm_ros import Config, Mapper
-from caerlsm_ros.io.offline import Keyframes, map_recording
+from caerlsm_ros.pipeline.offline import Keyframes, map_recording
 
 SEATTLE = Config.preset(
     "paper",

@@ -1,1 +1,0 @@
-"""Reads recordings and settings; reads and writes maps."""

@@ -1,0 +1,1 @@
+"""The saved map, and the formats that other tools open."""

@@ -1,0 +1,1 @@
+"""The rules of TF, live and offline: mounts, odometry, localisers and clocks."""

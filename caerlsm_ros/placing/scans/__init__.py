@@ -1,0 +1,1 @@
+"""What the scans themselves say: keyframes, motion within a sweep, alignment and fit."""

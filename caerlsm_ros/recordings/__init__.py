@@ -1,0 +1,1 @@
+"""Turns bags and logs into records."""

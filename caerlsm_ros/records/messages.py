@@ -1,0 +1,121 @@
+"""Turns ROS messages, from rclpy or from rosbags, into records. A bad one raises ValueError."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from caerlsm_ros.core.geometry import MAX_COORDINATE, Floats, Ints, Pose
+from caerlsm_ros.core.scan import Scan
+from caerlsm_ros.records.types import (
+    LoopClosure,
+    MarkerGraph,
+    Mount,
+    NewNode,
+    NodePose,
+    PoseGraph,
+    StampedScan,
+)
+
+NODE_NAMESPACE = "slam_toolbox"
+SPHERE = 2
+ADD = 0
+
+
+def stamp_ns(stamp: Any) -> int:
+    """Return a builtin_interfaces/Time in nanoseconds."""
+    return int(stamp.sec) * 1_000_000_000 + int(stamp.nanosec)
+
+
+def planar_pose(translation_xyz: Iterable[float], quaternion_xyzw: Iterable[float]) -> Pose:
+    """Flatten a transform to x, y and the heading of its x axis."""
+    x, y, _ = translation_xyz
+    qx, qy, qz, qw = quaternion_xyzw
+    if not (abs(x) <= MAX_COORDINATE and abs(y) <= MAX_COORDINATE):
+        raise ValueError(f"the position ({x}, {y}) is not finite, or beyond {MAX_COORDINATE:g} m")
+    if not 1e-6 < qx * qx + qy * qy + qz * qz + qw * qw < 1e6:
+        raise ValueError(f"the quaternion ({qx}, {qy}, {qz}, {qw}) is not a rotation")
+    yaw = math.atan2(2.0 * (qw * qz + qx * qy), qw * qw + qx * qx - qy * qy - qz * qz)
+    return float(x), float(y), yaw
+
+
+def mount_record(
+    frame_id: str, translation_xyz: Iterable[float], quaternion_xyzw: Iterable[float]
+) -> Mount:
+    """Describe the transform from the base frame to a laser's frame. Tilt is ignored."""
+    qx, qy, qz, qw = quaternion_xyzw
+    pose = planar_pose(translation_xyz, (qx, qy, qz, qw))
+    points_down = bool(qx * qx + qy * qy > qz * qz + qw * qw)
+    return Mount(frame_id.lstrip("/"), pose, points_down)
+
+
+def scan_record(message: Any) -> StampedScan:
+    """Read a sensor_msgs/LaserScan. Its `angle_max` is not trusted."""
+    scan = Scan(
+        message.ranges,
+        message.angle_min,
+        message.angle_increment,
+        message.range_min,
+        message.range_max,
+    )
+    return StampedScan(stamp_ns(message.header.stamp), message.header.frame_id.lstrip("/"), scan)
+
+
+def pose_record(message: Any) -> NodePose:
+    """Read slam_toolbox's `pose`, a geometry_msgs/PoseWithCovarianceStamped."""
+    return NodePose(stamp_ns(message.header.stamp), _pose(message.pose.pose))
+
+
+def new_node_record(message: Any) -> NewNode:
+    """Read a slam_toolbox/NewNodeEvent."""
+    if message.new_node_id < 0:
+        raise ValueError(f"the node id {message.new_node_id} is negative")
+    return NewNode(int(message.new_node_id), _pose(message.pose))
+
+
+def loop_closure_record(message: Any) -> LoopClosure:
+    """Read a slam_toolbox/LoopClosureEvent."""
+    return LoopClosure(stamp_ns(message.stamp))
+
+
+def pose_graph_record(message: Any) -> PoseGraph:
+    """Read a slam_toolbox/PoseGraph; the nodes come out in the order of their ids."""
+    ids = np.array([node.node_id for node in message.nodes], dtype=np.int64)
+    poses = np.array([_pose(node.pose) for node in message.nodes]).reshape(-1, 3)
+    order = _order_by_id(ids, poses)
+    return PoseGraph(stamp_ns(message.header.stamp), ids[order], poses[order])
+
+
+def marker_graph_record(message: Any) -> MarkerGraph:
+    """Read slam_toolbox's `graph_visualization`, a visualization_msgs/MarkerArray."""
+    nodes = [
+        marker
+        for marker in message.markers
+        if marker.ns == NODE_NAMESPACE and marker.type == SPHERE and marker.action == ADD
+    ]
+    return marker_graph(
+        stamp_ns(nodes[0].header.stamp) if nodes else 0,
+        np.array([node.id for node in nodes], dtype=np.int64),
+        np.array([(node.pose.position.x, node.pose.position.y) for node in nodes]).reshape(-1, 2),
+    )
+
+
+def marker_graph(stamp: int, ids: Ints, positions: Floats) -> MarkerGraph:
+    """Check and sort the fields of the node markers."""
+    order = _order_by_id(ids, positions)
+    return MarkerGraph(stamp, ids[order], positions[order])
+
+
+def _pose(pose: Any) -> Pose:
+    at, turn = pose.position, pose.orientation
+    return planar_pose((at.x, at.y, at.z), (turn.x, turn.y, turn.z, turn.w))
+
+
+def _order_by_id(ids: Ints, coordinates: Floats) -> Ints:
+    order = np.argsort(ids, kind="stable")
+    if (ids < 0).any() or (np.diff(ids[order]) == 0).any():
+        raise ValueError("the graph has a negative or a repeated node id")
+    if not (np.abs(coordinates) <= MAX_COORDINATE).all():
+        raise ValueError(f"the graph has a node that is not finite, or beyond {MAX_COORDINATE:g} m")
+    return order

@@ -1,0 +1,1 @@
+"""A simulated robot for the real node to map."""

@@ -1,0 +1,140 @@
+"""The ROS 2 node: topics into a Pipeline, and its map out to markers and a file."""
+
+import dataclasses
+
+from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
+from rclpy.node import Node
+from std_srvs.srv import Trigger
+
+from caerlsm_ros.files.errors import FileError
+from caerlsm_ros.pipeline.pipeline import Pipeline
+from caerlsm_ros.placing.graph.state import MapState
+from caerlsm_ros.ros.node.diagnostics import Diagnostics
+from caerlsm_ros.ros.node.display import Display
+from caerlsm_ros.ros.node.health import Health
+from caerlsm_ros.ros.node.inputs import LOG_PERIOD
+from caerlsm_ros.ros.node.map_file import MapFile
+from caerlsm_ros.ros.node.parameters import Parameters
+from caerlsm_ros.ros.node.saving import Saver
+from caerlsm_ros.ros.node.sources import GRAPH_MARKERS, POSE, SCAN, Sources
+
+POLL_PERIOD = 0.05
+UPKEEP_PERIOD = 1.0
+
+
+class WallMapperNode(Node):
+    """Spin it on one thread, then `close` it. A failed start raises SettingError or FileError."""
+
+    def __init__(self) -> None:
+        super().__init__("caerlsm")
+        self._settings = Parameters(self)
+        config, map_file = self._settings.mapper, self._settings.node.map_file
+        file = MapFile(map_file, self.get_logger().info) if map_file else None
+        self._pipeline = self._start_pipeline(file)
+        self._saver = Saver(self, self._pipeline, file) if file else None
+        self._display = Display(self, self._pipeline, self._settings)
+        self._settings.on_change = self._display.redraw
+        self._sources = Sources(self, config, self._pipeline)
+        self._health = Health(self, config, self._pipeline, self._sources)
+        self._diagnostics = Diagnostics(self)
+        self._announced_source = self._pipeline.source
+        self.create_service(Trigger, "~/save", self._save)
+        self.create_service(Trigger, "~/reset", self._reset)
+        # A steady clock also ticks while simulated time is missing or paused.
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(POLL_PERIOD, self._poll, clock=steady)
+        self.create_timer(UPKEEP_PERIOD, self._tick, clock=steady)
+        self.get_logger().info(
+            f"Mapping {self.resolve_topic_name(SCAN)} with the {self._settings.node.preset} preset "
+            f"and pose_source {config.pose_source}"
+        )
+
+    def close(self) -> None:
+        """Save the map, or raise FileError."""
+        self._display.close()
+        try:
+            if self._saver:
+                self._sources.inputs.poll()
+                self._pipeline.finish()
+                self._saver.close()
+        finally:
+            self.destroy_node()
+
+    def _start_pipeline(self, file: MapFile | None) -> Pipeline:
+        config, saved = self._settings.mapper, file.load() if file else None
+        if file is None or saved is None:
+            return Pipeline(config, on_reset=self._retire)
+        try:
+            pipeline = Pipeline(config, resume=saved, on_reset=self._retire)
+        except ValueError as error:
+            raise FileError(file.path, str(error), "move it away, or change map_file") from error
+        self.get_logger().info(f"Resumed {len(saved.wall_map.walls)} walls from {file.path}")
+        return pipeline
+
+    def _retire(self, state: MapState) -> None:
+        lost = "" if self._saver else "; set map_file to keep old ones"
+        self.get_logger().info(f"Starting a new map{lost}")
+        if self._saver:
+            self._saver.file.retire(state)
+
+    def _save(self, _request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        if self._saver is None:
+            response.message = "No map_file is set; start the node with map_file:=walls.json"
+            return response
+        try:
+            self._saver.save_now()
+        except FileError as error:
+            response.message = str(error)
+            self.get_logger().error(f"Cannot save the map: {error}")
+        else:
+            response.success, response.message = True, f"Saved to {self._saver.file.path}"
+        return response
+
+    def _reset(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._pipeline.reset()
+        self._display.redraw()
+        if self._saver and not self._save(request, response).success:
+            response.message = f"Started a new map, and will retry saving: {response.message}"
+        else:
+            response.success, response.message = True, "Started a new map"
+        return response
+
+    def _poll(self) -> None:
+        self._sources.inputs.poll()
+        self._display.redraw_if_changed()
+
+    def _tick(self) -> None:
+        try:
+            self._sources.refresh()
+            if self._saver:
+                self._saver.save_if_due(self._settings.node.autosave_period)
+            if self._announced_source != self._pipeline.source:
+                self._announced_source = self._pipeline.source
+                self.get_logger().info(f"Pose source: {self._announced_source}")
+            self._health.check()
+            error = self._saver.error if self._saver else ""
+            self._diagnostics.publish(self._figures(), warning=self._health.trouble, error=error)
+        except Exception as error:
+            self.get_logger().error(f"Upkeep failed: {error!r}", throttle_duration_sec=LOG_PERIOD)
+
+    def _figures(self) -> dict[str, object]:
+        sources = self._sources
+        received, rates = sources.inputs.received, self._diagnostics.rates(sources.inputs.received)
+        slowest, sources.slowest_feed = sources.slowest_feed, 0.0
+        counters = dataclasses.asdict(self._pipeline.counters)
+        del counters["poses"]  # less than what came
+        return {
+            "pose_source": self._pipeline.source,
+            "walls": self._display.walls,
+            "scans": received[SCAN],
+            "scan_rate_hz": rates.get(SCAN, 0.0),
+            "poses": received[POSE],
+            "pose_rate_hz": rates.get(POSE, 0.0),
+            "graphs": received[GRAPH_MARKERS],
+            **counters,
+            "bad_messages": sources.inputs.dropped.total(),
+            "scans_without_tf": sources.transforms.unlocated if sources.transforms else 0,
+            "slowest_message_ms": 1e3 * slowest,
+            "markers_ms": 1e3 * self._display.seconds,
+            "save_ms": 1e3 * self._saver.seconds if self._saver else 0.0,
+        }

@@ -1,1 +1,0 @@
-"""Turns what slam_toolbox publishes into calls on a mapper."""

@@ -1,0 +1,122 @@
+"""A saved map goes on beside slam_toolbox's own saved graph."""
+
+import json
+
+import pytest
+from support.network import feed, follow
+from support.toolbox import SECOND, Toolbox, located, rows, stray_length
+
+from caerlsm_ros import Config
+from caerlsm_ros.pipeline.pipeline import Pipeline
+from caerlsm_ros.placing.graph.state import GraphState, MapState
+
+both_versions = pytest.mark.parametrize("events", [False, True])
+
+
+def saved_state(timed):
+    state = follow(timed).state()
+    graph = GraphState.from_dict(json.loads(json.dumps(state.graph.to_dict())))
+    return MapState(state.wall_map, graph)
+
+
+@both_versions
+@pytest.mark.parametrize("clock_restarts", [False, True])
+@pytest.mark.parametrize("closes_before_first_tick", [False, True])
+def test_it_grows_and_its_old_walls_follow_new_closures(
+    events, clock_restarts, closes_before_first_tick
+):
+    slam = Toolbox(events=events).drive(60, tick_every=10, close_every=25)
+    state = saved_state(slam.drive(30).tick().take())
+    assert stray_length(state.wall_map.walls.segments) > 5.0
+    slam.now = 1000 * SECOND if clock_restarts else slam.now + 3600 * SECOND
+    slam.drive(5, tick_every=0 if closes_before_first_tick else 2).node(closing=True).tick()
+    pipeline = follow(slam.take(), resume=state)
+    assert (rows(pipeline), pipeline.counters.resets) == (slam.rows(), 0)
+    assert stray_length(pipeline.mapper.segments()) < 1.0
+
+
+def test_nodes_that_no_snapshot_had_shown_at_the_save_are_paired_afterwards():
+    slam = Toolbox(drift=0.0).drive(20).tick().drive(5)
+    state = saved_state(slam.take())
+    pipeline = follow(slam.drive(5, close_every=5).tick().take(), resume=state)
+    assert rows(pipeline) == slam.rows()
+
+
+def test_slam_toolbox_saved_later_than_the_map():
+    slam = Toolbox().drive(40).tick()
+    state = saved_state(slam.take())
+    slam.drive(10).take()
+    pipeline = follow(slam.drive(5).tick().node(closing=True).tick().take(), resume=state)
+    assert rows(pipeline) == [row for row in slam.rows() if not 40 <= row[0] < 50]
+
+
+@pytest.mark.parametrize("nodes_by_first_tick", [0, 3, 15])
+def test_slam_toolbox_saved_earlier_than_the_map(nodes_by_first_tick):
+    slam = Toolbox(drift=0.001).drive(40).tick()
+    graph = slam.serialize()
+    state = saved_state(slam.drive(10).tick().take())
+    slam.deserialize(graph).drive(nodes_by_first_tick).stand(2).drive(10, close_every=10).tick()
+    pipeline = follow(slam.take(), resume=state)
+    assert (rows(pipeline), pipeline.counters.resets) == (slam.rows(), 0)
+    assert stray_length(pipeline.mapper.segments()) < 1.0
+
+
+def test_beside_a_fresh_graph_the_saved_map_is_retired_untouched():
+    state, retired = saved_state(Toolbox().drive(40).tick().timed), []
+    slam = Toolbox(seed=1, start_ns=5000 * SECOND).drive(10, tick_every=5)
+    pipeline = follow(slam.timed, resume=state, on_reset=retired.append)
+    assert rows(pipeline) == slam.rows()
+    assert [old.graph.to_dict()["poses"] for old in retired] == [state.graph.to_dict()["poses"]]
+
+
+@both_versions
+def test_it_comes_back_when_its_graph_is_loaded_after_a_fresh_start(events):
+    slam = Toolbox(events=events).drive(40).tick()
+    graph, state = slam.serialize(), saved_state(slam.take())
+    slam.reset().node().stand(3).deserialize(graph).drive(3).tick().node(closing=True).tick()
+    pipeline = follow(slam.take(), resume=state)
+    assert rows(pipeline) == slam.rows()
+    assert stray_length(pipeline.mapper.segments()) < 0.5
+
+
+def test_the_same_recording_played_into_its_own_map_adds_nothing():
+    slam = Toolbox().node().stand(3).drive(40, tick_every=5, close_every=20)
+    state = saved_state(slam.timed)
+    pipeline = follow(slam.timed, resume=state)
+    assert rows(pipeline) == slam.rows()
+    assert (pipeline.counters.nodes, pipeline.counters.resets) == (0, 0)
+
+
+def test_tf_is_not_mapped_into_it_while_slam_toolbox_may_only_be_quiet():
+    slam = Toolbox().drive(40).tick()
+    pipeline = Pipeline(Config(), resume=saved_state(slam.take()))
+    feed(pipeline, located([39] * 10, slam.now))
+    feed(pipeline, slam.stand(1).drive(3).tick().take())
+    assert len(pipeline.state().wall_map.node_ids) == 43
+
+
+def test_a_map_from_tf_goes_on_from_tf():
+    state = saved_state(located(range(20)))
+    pipeline = follow(located(range(20, 40), 2000 * SECOND), resume=state)
+    assert [row[0] for row in pipeline.trajectory()] == list(range(len(pipeline.trajectory())))
+    assert len(pipeline.trajectory()) == len(follow(located(range(40))).trajectory())
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("ids", [0, 0, 1]),
+        ("ids", [0, 1, -9]),
+        ("ids", "012"),
+        ("stamps_ns", [1, 2]),
+        ("epochs", [0.5, 0, 0]),
+        ("poses", [[0, 0, float("nan")]] * 3),
+        ("snapshot_ids", [2, 1, 0]),
+        ("snapshot_stamp_ns", None),
+        ("map_rows", [0, 1, 1]),
+    ],
+)
+def test_a_damaged_graph_is_refused(key, value):
+    state = follow(Toolbox().drive(3).tick().timed).state()
+    with pytest.raises(ValueError, match=key):
+        MapState(state.wall_map, GraphState.from_dict({**state.graph.to_dict(), key: value}))
