@@ -15,7 +15,7 @@ from caerlsm_ros.files.errors import AnyPath, FileError
 from caerlsm_ros.files.text import encoding_of
 from caerlsm_ros.maps.formats.dxf import write_dxf
 from caerlsm_ros.maps.formats.figure import write_figure
-from caerlsm_ros.maps.formats.sdf import write_sdf
+from caerlsm_ros.maps.formats.sdf import mesh_path, write_sdf
 from caerlsm_ros.maps.formats.table import read_csv, write_csv
 from caerlsm_ros.maps.formats.vectormap import write_vectormap
 from caerlsm_ros.maps.saved_map import check_replaceable, load_state, save_state
@@ -29,6 +29,7 @@ WRITERS = {
     ".vectormap.txt": write_vectormap,
 }
 SUFFIXES = (".json", *PICTURES, *WRITERS)
+COMPANIONS = {".sdf": mesh_path}
 LIBRARIES = {".dxf": "ezdxf", **dict.fromkeys(PICTURES, "matplotlib")}
 
 
@@ -60,10 +61,15 @@ def read_map(file: AnyPath) -> MapState | Walls:
     return load_state(file) if is_json else read_csv(file)
 
 
+def files_written(file: AnyPath) -> list[Path]:
+    """List all that writing a map to `file` may replace: that file, then any beside it."""
+    companion = COMPANIONS.get(_suffix(file) or "")
+    return [Path(file), companion(file)] if companion else [Path(file)]
+
+
 def check_output(file: AnyPath) -> str:
     """Return the suffix of a file that a map can be written to, or raise FileError."""
-    name = Path(file).name.lower()
-    suffix = next((suffix for suffix in SUFFIXES if name.endswith(suffix)), None)
+    suffix = _suffix(file)
     if suffix is None:
         raise FileError(file, "its suffix names no format", f"use one of {', '.join(SUFFIXES)}")
     library = LIBRARIES.get(suffix)
@@ -89,7 +95,7 @@ def write_map(
     else:
         walls, frame = source.wall_map.walls, source.wall_map.config.map_frame
     if suffix in PICTURES:
-        write_figure(walls, file, suffix[1:], title, frame, points, path)
+        write_figure(walls, file, title, frame, points, path)
     elif suffix in WRITERS:
         WRITERS[suffix](walls, file)
     elif isinstance(source, MapState):
@@ -97,6 +103,11 @@ def write_map(
     else:
         cause = "a table of walls has no observations to save"
         raise FileError(file, cause, "write the .json with `caerlsm map`")
+
+
+def _suffix(file: AnyPath) -> str | None:
+    name = Path(file).name.lower()
+    return max(filter(name.endswith, SUFFIXES), key=len, default=None)
 
 
 def _rows(values: ArrayLike | None) -> Floats | None:

@@ -18,7 +18,14 @@ from support import rooms
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.walls import Walls
 from caerlsm_ros.files.errors import FileError
-from caerlsm_ros.maps.map_files import SUFFIXES, load_map, read_map, save_map, write_map
+from caerlsm_ros.maps.map_files import (
+    SUFFIXES,
+    files_written,
+    load_map,
+    read_map,
+    save_map,
+    write_map,
+)
 
 SEGMENTS = np.vstack((rooms.WALLS, [(-1, 0, 0, 1 / 3), (0, 1 / 3, 1, 0)]))
 """A ring of six walls, and an open chain of two."""
@@ -176,3 +183,10 @@ def test_a_bad_name_is_refused(tmp_path, room_map, name, cause):
     with pytest.raises(FileError, match=cause):
         save_map(room_map, tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_every_file_that_an_output_writes_is_known_beforehand(tmp_path, room_map, suffix):
+    file = tmp_path / f"{AWKWARD.replace('/', '')}{suffix.upper()}"
+    save_map(room_map, file)
+    assert sorted(tmp_path.iterdir()) == sorted(files_written(file))

@@ -1,12 +1,13 @@
 """A page with a map at a round scale, with a title, a legend and a scale bar: PNG, SVG or PDF."""
 
-import warnings
 from typing import Any
 
 from caerlsm_ros.core.geometry import Floats, lengths
 from caerlsm_ros.core.walls import Walls
-from caerlsm_ros.files.atomic import atomic_write
-from caerlsm_ros.files.errors import AnyPath, printable
+from caerlsm_ros.files.errors import AnyPath
+from caerlsm_ros.maps.page import STYLE as STYLE
+from caerlsm_ros.maps.page import UNDATED as UNDATED
+from caerlsm_ros.maps.page import literal, page
 from caerlsm_ros.maps.picture import LABEL_COLOR, WALL_COLOR, draw_map, extent, round_length
 
 METRES_PER_INCH = 0.0254
@@ -16,33 +17,22 @@ LEFT, RIGHT, BOTTOM, TOP = 0.95, 0.35, 0.95, 0.8
 NARROWEST = 4.6
 LONGEST_TEXT = 130
 DOTS_PER_INCH = 220
-STYLE = {"svg.fonttype": "none", "svg.hashsalt": "caerlsm", "pdf.fonttype": 42}
-UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def write_figure(
     walls: Walls,
     file: AnyPath,
-    kind: str,
     title: str,
     frame: str,
     points: Floats | None,
     path: Floats | None,
 ) -> None:
-    """Write the picture as `kind`: png, svg or pdf."""
-    import matplotlib.style
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.figure import Figure
-
+    """Write the picture."""
     low, high = extent(walls, points, path)
     scale = _round_scale(float(max(high - low)) / (LARGEST_SIDE * METRES_PER_INCH))
     width, height = (high - low) / (scale * METRES_PER_INCH)
     page_width, page_height = LEFT + max(width, NARROWEST) + RIGHT, BOTTOM + height + TOP
-    # The user's own matplotlib settings could crop the page, or hand the names to TeX.
-    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(page_width, page_height))
-        FigureCanvasAgg(figure)  # to measure text with
+    with page(file, (page_width, page_height), DOTS_PER_INCH) as figure:
         left = LEFT + max(NARROWEST - width, 0.0) / 2
         box = left / page_width, BOTTOM / page_height, width / page_width, height / page_height
         axes = figure.add_axes(box)
@@ -55,8 +45,6 @@ def write_figure(
         _draw_scale_bar(figure, scale)
         if points is not None or path is not None:
             _draw_legend(figure, axes, (1 - RIGHT / page_width, 0.12 / page_height))
-        with atomic_write(file) as stream:
-            figure.savefig(stream, format=kind, dpi=DOTS_PER_INCH, metadata=UNDATED.get(kind))
 
 
 def _round_scale(at_least: float) -> float:
@@ -69,8 +57,7 @@ def _write(figure: Any, x: float, y: float, text: str, **style: Any) -> None:
     label = figure.text(x, y, "", transform=figure.dpi_scale_trans, **style)
     right = (figure.get_figwidth() - RIGHT) * figure.dpi
     for kept in range(min(len(text), LONGEST_TEXT), 0, -1):
-        shown = printable(text if kept == len(text) else f"{text[:kept]}…")
-        label.set_text(shown.replace("$", r"\$"))  # a pair would start a formula
+        label.set_text(literal(text if kept == len(text) else f"{text[:kept]}…"))
         if label.get_window_extent(figure.canvas.get_renderer()).x1 <= right:
             break
 
