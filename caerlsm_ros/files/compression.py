@@ -15,7 +15,7 @@ from caerlsm_ros.files.errors import AnyPath, FileError, reading
 
 ZSTD = b"\x28\xb5\x2f\xfd"
 MAGIC = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "xz", ZSTD: "zstd"}
-PIECE = 1 << 16
+PIECE = 1 << 21
 
 
 class DecompressionError(ValueError):
@@ -33,7 +33,7 @@ def decompress(name: str, data: bytes, limit: int) -> bytes:
         return data
     stream = Unpacked(io.BytesIO(data), name)
     pieces, size = [], 0
-    while piece := stream.read(PIECE):
+    while piece := stream.piece(PIECE):
         pieces.append(piece)
         size += len(piece)
         if size > limit:
@@ -53,15 +53,19 @@ class Unpacked(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        try:
-            piece = self._stream.read1(len(buffer))
-        except EOFError:
-            self.cut = True
-            return 0
-        except self._errors as error:
-            raise DecompressionError(f"its compressed data is damaged ({error})") from None
+        piece = self.piece(len(buffer))
         buffer[: len(piece)] = piece
         return len(piece)
+
+    def piece(self, most: int) -> bytes:
+        """Return the next bytes without copying them; none at the end."""
+        try:
+            return bytes(self._stream.read1(most))
+        except EOFError:
+            self.cut = True
+            return b""
+        except self._errors as error:
+            raise DecompressionError(f"its compressed data is damaged ({error})") from None
 
 
 @contextmanager

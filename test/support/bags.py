@@ -146,9 +146,9 @@ def write_ros2(folder, entries, storage="MCAP", compression=None):
     with writer:
         connections = {}
         for topic, kind, time_ns, data in serialised(entries):
-            if topic not in connections:
-                connections[topic] = writer.add_connection(topic, kind, typestore=STORE)
-            writer.write(connections[topic], time_ns, data)
+            if (topic, kind) not in connections:
+                connections[topic, kind] = writer.add_connection(topic, kind, typestore=STORE)
+            writer.write(connections[topic, kind], time_ns, data)
     return folder
 
 
@@ -162,9 +162,9 @@ def write_ros1(file, entries, compression=None):
         connections = {}
         for entry in entries:
             ((topic, kind, time_ns, data),) = serialised([entry])
-            if topic not in connections:
-                connections[topic] = writer.add_connection(topic, kind, typestore=store)
-            writer.write(connections[topic], time_ns, STORE.cdr_to_ros1(data, kind))
+            if (topic, kind) not in connections:
+                connections[topic, kind] = writer.add_connection(topic, kind, typestore=store)
+            writer.write(connections[topic, kind], time_ns, STORE.cdr_to_ros1(data, kind))
     return file
 
 

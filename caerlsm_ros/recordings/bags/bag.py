@@ -3,16 +3,16 @@
 import shutil
 import tempfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
 
 from caerlsm_ros.files import compression
 from caerlsm_ros.files.errors import AnyPath, FileError, Warn, reading
 from caerlsm_ros.recordings.bags import mcap, ros1, sqlite
-from caerlsm_ros.recordings.bags.blocks import MAX_BLOCK, REPAIR, Block, Contents, Message, merge
+from caerlsm_ros.recordings.bags.blocks import MAX_BLOCK, REPAIR, Channel, Contents, Message, merge
+from caerlsm_ros.recordings.bags.chunks import unpack_or_recall
 from caerlsm_ros.recordings.bags.parts import storage_files
 
 CONTAINERS = (mcap, ros1, sqlite)
@@ -31,9 +31,15 @@ class Bag:
     """A bag's folder, or one file of it. Use it in a `with` block.
 
     Metadata and message definitions may be missing. `warn` is told of what is cut short or lost.
+    A topic with messages of several types has the first of them in `prefer`, else the commonest.
     """
 
-    def __init__(self, path: AnyPath, warn: Warn | None = None) -> None:
+    def __init__(
+        self,
+        path: AnyPath,
+        warn: Warn | None = None,
+        prefer: Sequence[str] = ("sensor_msgs/msg/LaserScan",),
+    ) -> None:
         self.path = Path(path)
         self._warn = warn or (lambda _: None)
         self._cleanup = ExitStack()
@@ -44,14 +50,19 @@ class Bag:
                 raise FileError(path, "it holds both ROS 1 and ROS 2 bags", "name one of them")
             on_error.pop_all()
         self.is_ros1 = any(part.is_ros1 for part in parts)
-        self._blocks: list[Block] = [block for part in parts for block in part.blocks]
-        types = {name: kind for part in parts for name, kind in part.types.items()}
-        counts: Counter[str] = Counter()
+        self._blocks = [block for part in parts for block in part.blocks]
+        counts: Counter[Channel] = Counter()
         for block in self._blocks:
             counts.update(block.counts)
-        self.topics = {
-            name: Topic(name, _ros2_name(types[name]), counts[name]) for name in sorted(counts)
-        }
+        ranks = {kind: rank for rank, kind in enumerate(prefer)}
+        self.topics: dict[str, Topic] = {}
+        self._passed_over: list[Topic] = []
+        for name, kind in sorted(
+            counts, key=lambda each: (each.topic, ranks.get(each.type, len(prefer)), -counts[each])
+        ):
+            topic = Topic(name, kind, counts[Channel(name, kind)])
+            if self.topics.setdefault(name, topic) != topic:
+                self._passed_over.append(topic)
 
     def __enter__(self) -> "Bag":
         return self
@@ -62,13 +73,17 @@ class Bag:
     def close(self) -> None:
         """Close the files, and remove the unpacked copies of compressed files."""
         self._cleanup.close()
+        unpack_or_recall.cache_clear()
 
     def messages(self, topics: Iterable[str] | None = None) -> Iterator[Message]:
         """Give the messages of some topics, or of all, in the order of their recording."""
         wanted = set(self.topics if topics is None else topics)
-        listed = sum(topic.count for topic in self.topics.values() if topic.name in wanted)
-        found = 0
-        for message in merge(self._blocks, wanted & self.topics.keys()):
+        chosen = [topic for topic in self.topics.values() if topic.name in wanted]
+        listed, found = sum(topic.count for topic in chosen), 0
+        for other in [topic for topic in self._passed_over if topic.name in wanted]:
+            self._passed_over.remove(other)
+            self._warn(f"{other.name} has two types; left out its {other.count} of {other.type}")
+        for message in merge(self._blocks, {Channel(each.name, each.type) for each in chosen}):
             found += 1
             # CDR starts with a zero byte, so this can only be a compressed message.
             packed = not self.is_ros1 and message.data.startswith(compression.ZSTD)
@@ -99,19 +114,10 @@ class Bag:
         if container is None:
             cure = "give an MCAP or sqlite3 bag of ROS 2, or a ROS 1 bag of format 2.0"
             raise FileError(file, "it is not a bag of a known format", cure)
-        plain = self._unpacked(file)
-        contents: Contents = self._by_index(plain, container) or container.read_contents(plain)
+        contents: Contents = container.read_contents(self._unpacked(file))
         if contents.cut:
             self._warn(f"{file} was cut short; reading what came before the cut")
         return contents
-
-    def _by_index(self, file: Path, container: ModuleType) -> Contents | None:
-        try:
-            from caerlsm_ros.recordings.bags import indexed
-        except ModuleNotFoundError:  # rosdep cannot install rosbags, and playing does without
-            return None
-        read = {mcap: indexed.read_mcap, ros1: indexed.read_ros1}.get(container)
-        return read(file, self._cleanup) if read else None
 
     def _unpacked(self, file: Path) -> Path:
         """Containers need to seek, so a file that is compressed as a whole is copied out."""
@@ -128,8 +134,3 @@ class Bag:
                 cure = "set TMPDIR to a folder with room for it"
                 raise FileError(file, f"cannot unpack it: {error.strerror}", cure) from None
         return copy
-
-
-def _ros2_name(kind: str) -> str:
-    name = kind.replace("/", "/msg/") if kind.count("/") == 1 else kind
-    return "tf2_msgs/msg/TFMessage" if name == "tf/msg/tfMessage" else name

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from caerlsm_ros.files.errors import FileError
-from caerlsm_ros.recordings.bags.blocks import Block, Contents, Message, with_encoding
+from caerlsm_ros.recordings.bags.blocks import Block, Channel, Contents, Message
 from caerlsm_ros.recordings.bags.sqlite_pages import is_cut, salvage
 
 MAGIC = b"SQLite format 3\0"
@@ -26,23 +26,20 @@ def read_contents(path: Path) -> Contents:
         if cut:
             database.execute("PRAGMA writable_schema = ON")  # else sqlite refuses every query
         rows = database.execute("SELECT id, name, type, serialization_format FROM topics")
-        names, types = {}, {}
-        for key, name, kind, encoding in rows:
-            names[key] = str(name)
-            types[str(name)] = with_encoding(str(kind), str(encoding))
+        known = {key: Channel.of(*map(str, fields)) for key, *fields in rows}
         if cut:
-            return Contents(types, salvage(path, names), cut=True)
+            return Contents(salvage(path, known), cut=True)
         query = "SELECT topic_id, count(*), min(timestamp) FROM messages GROUP BY topic_id"
-        found = [row for row in database.execute(query) if row[0] in names]
-        counts: Counter[str] = Counter()
+        found = [row for row in database.execute(query) if row[0] in known]
+        counts: Counter[Channel] = Counter()
         for key, count, _ in found:
-            counts[names[key]] += count
+            counts[known[key]] += count
         start_ns = min((int(first) for _, _, first in found), default=0)
-    return Contents(types, [Block(start_ns, counts, partial(_messages, path, names))])
+    return Contents([Block(start_ns, counts, partial(_messages, path, known))])
 
 
-def _messages(path: Path, names: dict[int, str], topics: Set[str]) -> Iterator[Message]:
-    keys = [key for key, name in names.items() if name in topics]
+def _messages(path: Path, known: dict[int, Channel], channels: Set[Channel]) -> Iterator[Message]:
+    keys = [key for key, channel in known.items() if channel in channels]
     query = (
         "SELECT topic_id, timestamp, data FROM messages "
         f"WHERE topic_id IN ({','.join('?' * len(keys))}) ORDER BY timestamp, id"
@@ -51,7 +48,7 @@ def _messages(path: Path, names: dict[int, str], topics: Set[str]) -> Iterator[M
         for key, time_ns, data in database.execute(query, keys):
             if not isinstance(data, bytes):
                 raise TypeError("a message is not a blob")
-            yield Message(names[key], int(time_ns), data)
+            yield Message(known[key].topic, int(time_ns), data)
 
 
 def _has_log(path: Path) -> bool:

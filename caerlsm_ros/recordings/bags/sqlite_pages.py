@@ -7,18 +7,20 @@ through the leaf pages themselves, and keeps each row that is shaped like a mess
 
 import struct
 from collections import Counter
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Iterator, Set
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 from caerlsm_ros.files.errors import reading
-from caerlsm_ros.recordings.bags.blocks import Block, Message
+from caerlsm_ros.recordings.bags.blocks import Block, Channel, Message
 
 TABLE_LEAF = 13
 INTEGER_SIZES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 6: 8, 8: 0, 9: 0}
 PAGES_IN_BLOCK = 256
+
+Row = tuple[Channel, Message]
 
 
 def is_cut(path: Path) -> bool:
@@ -32,17 +34,17 @@ def is_cut(path: Path) -> bool:
         return size != page_size * pages or not any(file.read())
 
 
-def salvage(path: Path, names: dict[int, str]) -> list[Block]:
-    """Return the messages that are whole, of the topics whose ids `names` has."""
+def salvage(path: Path, known: dict[int, Channel]) -> list[Block]:
+    """Return the messages that are whole, of the channels whose ids are known."""
     page_size, _ = _layout(path)
     count = path.stat().st_size // page_size
     blocks = []
     for first in range(1, count, PAGES_IN_BLOCK):
         pages = range(first, min(first + PAGES_IN_BLOCK, count))
-        read = partial(_messages, path, page_size, pages, names)
-        if messages := read(set(names.values())):
-            counts = Counter(message.topic for message in messages)
-            blocks.append(Block(messages[0].time_ns, counts, read))
+        read = partial(_rows, path, page_size, pages, known)
+        if rows := read():
+            counts = Counter(channel for channel, _ in rows)
+            blocks.append(Block(rows[0][1].time_ns, counts, partial(_messages, read)))
     return blocks
 
 
@@ -52,9 +54,11 @@ def _layout(path: Path) -> tuple[int, int]:
     return 65536 if page_size == 1 else page_size, pages
 
 
-def _messages(
-    path: Path, page_size: int, pages: range, names: dict[int, str], topics: Set[str]
-) -> list[Message]:
+def _messages(read: Callable[[], list[Row]], channels: Set[Channel]) -> list[Message]:
+    return [message for channel, message in read() if channel in channels]
+
+
+def _rows(path: Path, page_size: int, pages: range, known: dict[int, Channel]) -> list[Row]:
     rows = {}  # by id, since freed pages may repeat a row
     with reading(path), path.open("rb") as file:
         for number in pages:
@@ -64,9 +68,8 @@ def _messages(
                 with suppress(LookupError, struct.error):  # some other table's row, or a cut one
                     row_id, payload = _payload(file, page, cell)
                     topic_id, time_ns, data = _columns(payload)
-                    if names[topic_id] in topics:
-                        rows[row_id] = Message(names[topic_id], time_ns, data)
-    return [rows[key] for key in sorted(rows, key=lambda key: (rows[key].time_ns, key))]
+                    rows[row_id] = known[topic_id], Message(known[topic_id].topic, time_ns, data)
+    return [rows[key] for key in sorted(rows, key=lambda key: (rows[key][1].time_ns, key))]
 
 
 def _cells(page: bytes) -> Iterator[int]:

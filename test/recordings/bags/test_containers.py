@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tracemalloc
 from contextlib import closing
+from functools import partial
 
 import pytest
 from mcap.writer import CompressionType, IndexType
@@ -15,9 +16,9 @@ from rosbags.highlevel import AnyReader
 from support import bags
 
 from caerlsm_ros.files.errors import FileError
-from caerlsm_ros.recordings.bags import mcap, ros1, sqlite_pages
+from caerlsm_ros.recordings.bags import chunks, mcap, ros1, sqlite_pages
 from caerlsm_ros.recordings.bags.bag import Bag
-from caerlsm_ros.recordings.bags.blocks import merge
+from caerlsm_ros.recordings.bags.blocks import Channel, merge
 
 RUN = bags.in_order(bags.odometry_run())
 WRITTEN = [(topic, time_ns, data) for topic, _, time_ns, data in bags.serialised(RUN)]
@@ -197,6 +198,40 @@ def test_damage_in_the_middle_is_located(tmp_path, kind):
         read(file)
 
 
+@pytest.mark.parametrize("write", [bags.write_ros1, bags.write_mcap])
+def test_no_chunk_of_a_closed_bag_is_unpacked_twice(tmp_path, monkeypatch, write):
+    file, unpacked, decompress = write(tmp_path / "run", RUN), [], chunks.decompress
+    monkeypatch.setattr(chunks, "decompress", lambda *all: unpacked.append(all) or decompress(*all))
+    with Bag(file) as bag:
+        assert not unpacked
+        next(bag.messages(["/scan"]))
+        assert len(list(bag.messages())) == len(RUN)
+    assert len(unpacked) == len(set(unpacked)) > 1
+
+
+def test_a_flipped_bit_fails_the_checksum_of_a_chunk_and_is_harmless_in_the_summary(tmp_path):
+    file = bags.write_mcap(tmp_path / "run.mcap", RUN, **MCAP_OPTIONS["plain"])
+    content = file.read_bytes()
+    file.write_bytes(b"/scam".join(content.rsplit(b"/scan", 1)))
+    assert read(file) == (WRITTEN, [])
+    file.write_bytes(content.replace(b"laser", b"lasdr", 1))
+    with pytest.raises(FileError, match="checksum"):
+        read(file)
+
+
+@pytest.mark.parametrize("kind", ["MCAP", "SQLITE3", "ros1"])
+def test_a_topic_with_two_types_gives_the_preferred_one(tmp_path, kind):
+    entries = bags.in_order(bags.scans()[:5] + bags.moving(topic="/scan"))
+    write = bags.write_ros1 if kind == "ros1" else partial(bags.write_ros2, storage=kind)
+    file, warnings = write(tmp_path / "run", entries), []
+    with Bag(file, warnings.append) as bag:
+        assert (bag.topics["/scan"].type, bag.topics["/scan"].count) == (bags.SCAN, 5)
+        assert len(list(bag.messages())) == len(list(bag.messages())) == 5
+    assert warnings == [f"/scan has two types; left out its 24 of {bags.TF}"]
+    with Bag(file, prefer=[]) as bag:
+        assert len(list(bag.messages())) == 24
+
+
 def test_ros2_bags_are_read_without_rosbags(tmp_path):
     script = (
         "import sys; sys.modules.update({'rosbags': None, 'backports.zstd': None});"
@@ -226,17 +261,16 @@ def test_memory_does_not_grow_with_the_number_of_messages(tmp_path, write):
 @pytest.mark.parametrize(
     "name", ["bags/dual-upside-down.bag", "bags/ros2-neato-zeros", "recordings/async/bag"]
 )
-def test_the_readers_of_cut_files_agree_with_rosbags_on_whole_real_ones(shared, name):
+def test_the_readers_agree_with_rosbags_on_whole_real_ones(shared, name):
     path = shared / "data" / name
     with AnyReader([path], default_typestore=bags.STORE) as reader:
         expected = sorted((each.topic, time, bytes(data)) for each, time, data in reader.messages())
     file = storage_file(path) if path.is_dir() else path
     if file.suffix == ".db3":
         with closing(sqlite3.connect(f"file:{file}?immutable=1", uri=True)) as database:
-            blocks = sqlite_pages.salvage(
-                file, dict(database.execute("SELECT id, name FROM topics"))
-            )
+            rows = database.execute("SELECT id, name, type FROM topics")
+            blocks = sqlite_pages.salvage(file, {key: Channel(*rest) for key, *rest in rows})
     else:
         blocks = (mcap if file.suffix == ".mcap" else ros1).read_contents(file).blocks
-    assert sorted(merge(blocks, {topic for topic, _, _ in expected})) == expected
+    assert sorted(merge(blocks, {each for block in blocks for each in block.counts})) == expected
     assert sorted(read(path)[0]) == expected
