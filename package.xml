@@ -9,13 +9,14 @@
 
   <buildtool_depend>python3-setuptools</buildtool_depend>
   <build_depend>cython3</build_depend>
-  <build_depend>g++</build_depend>
+  <build_depend>g++-static</build_depend>  <!-- rosdep's name for plain g++ -->
   <build_depend>python3-dev</build_depend>
 
   <exec_depend>python3-ezdxf</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
