@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from caerlsm_ros.core.config import Config
+from caerlsm_ros.core.extraction import ExtractedScan
 from caerlsm_ros.core.geometry import Floats
 from caerlsm_ros.core.native.engine import Engine
 from caerlsm_ros.core.restoring import check_consistent, restored_engine, same_rules
@@ -59,8 +60,11 @@ class Mapper:
             raise TypeError(f"scan must be a Scan, not {type(scan).__name__}")
         if len(pose) != 3:
             raise ValueError(f"a pose is (x, y, yaw), not {len(pose)} numbers")
+        rows = None
+        if isinstance(scan, ExtractedScan) and scan.config in (self._config,):  # identity first
+            rows = scan.rows
         with self._lock:
-            self._engine.add_scan(operator.index(node_id), scan, pose[0], pose[1], pose[2])
+            self._engine.add_scan(operator.index(node_id), scan, rows, pose[0], pose[1], pose[2])
             self._loaded = None
 
     def update_poses(self, node_ids: ArrayLike, poses: ArrayLike) -> None:

@@ -67,7 +67,7 @@ def restored_engine(wall_map: WallMap, config: Config) -> Engine:
         cluster_ids.astype(np.int64),
     )
     if config.refine:
-        engine.restore_names(
+        engine.restore_ids(
             np.ascontiguousarray(wall_map.walls.segments, dtype=np.float64),
             np.ascontiguousarray(wall_map.walls.ids, dtype=np.int64),
         )

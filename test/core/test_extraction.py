@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from caerlsm_ros import Config, Scan
-from caerlsm_ros.core.extraction import extract_segments
+from caerlsm_ros import Config, Mapper, Scan
+from caerlsm_ros.core.extraction import Extractor, extract_segments
 from caerlsm_ros.core.geometry import lengths, transform
 from caerlsm_ros.sim.lidar import Lidar
 from caerlsm_ros.sim.world import World, floor_plan
@@ -62,3 +62,16 @@ def test_random_readings_give_finite_segments_of_the_least_length(config, seed):
     found = extract_segments(Scan(ranges, rng.uniform(-4, 4), rng.uniform(-0.01, 0.01)), config)
     assert np.isfinite(found).all()
     assert (lengths(found) > 0.5 * config.min_segment_length).all()
+
+
+@in_both_presets
+@pytest.mark.parametrize("extractor_config", [Config(), PAPER], ids=["default", "paper"])
+def test_a_scan_that_was_extracted_beforehand_gives_the_same_map(config, extractor_config):
+    extractor, plain, early = Extractor(extractor_config), Mapper(config), Mapper(config)
+    scans = [scan_of(floor_plan([(-2, -3, 4, 2 + 0.4 * (n > 7))]), noise=0.01) for n in range(16)]
+    extracted = [extractor.extract(scan) for scan in scans]
+    for node in range(16):
+        plain.add_scan(node, scans[node], (0, 0, 0))
+        early.add_scan(node, extracted[node], (0, 0, 0))
+    assert len(plain.segments()) >= 4
+    assert np.array_equal(plain.segments(), early.segments())

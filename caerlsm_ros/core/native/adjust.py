@@ -8,16 +8,24 @@ who runs it, so neither does the result.
 import cython
 
 if False:  # for mypy
+    from caerlsm_ros.core.native.clusters import (
+        changed,
+        is_older,
+        merge_into_profiles,
+        reassign_miss,
+        rebuild_profile,
+        weld_neighbours,
+    )
     from caerlsm_ros.core.native.fusion import fuse_all
     from caerlsm_ros.core.native.grid import relist, still_listed
     from caerlsm_ros.core.native.merge import start_cluster
     from caerlsm_ros.core.native.records import (
-        Atlas,
         Buffer,
         Footprint,
         IntList,
         Job,
         OriginalList,
+        State,
         as_long,
         cos,
         fetch_and_add,
@@ -26,24 +34,16 @@ if False:  # for mypy
         sort,
     )
     from caerlsm_ros.core.native.refine import refine
-    from caerlsm_ros.core.native.strands import (
-        changed,
-        is_older,
-        merge_into_strands,
-        offer_clearing,
-        rebuild_strand,
-        weld_neighbours,
-    )
 
 NODES_A_TASK = 512
 CLUSTERS_A_TASK = 128
 
 
-def plan(job: Job, atlas: Atlas, ids: Buffer, poses: Buffer, count: int) -> None:
-    atlas.round += 1
-    job.atlas, job.ids, job.poses, job.count = atlas, ids, poses, count
-    job.pose_tasks = 1 + (atlas.nodes.size() + NODES_A_TASK - 1) // NODES_A_TASK
-    job.stale.resize((atlas.clusters.size() + CLUSTERS_A_TASK - 1) // CLUSTERS_A_TASK)
+def plan(job: Job, state: State, ids: Buffer, poses: Buffer, count: int) -> None:
+    state.round += 1
+    job.state, job.ids, job.poses, job.count = state, ids, poses, count
+    job.pose_tasks = 1 + (state.nodes.size() + NODES_A_TASK - 1) // NODES_A_TASK
+    job.stale.resize((state.clusters.size() + CLUSTERS_A_TASK - 1) // CLUSTERS_A_TASK)
     job.tasks = job.pose_tasks + job.stale.size()
 
 
@@ -72,54 +72,54 @@ def wait_for(job: Job, tasks: int) -> None:
 
 def take_poses(job: Job) -> None:
     """Store the poses. If their ids are in the order of the rows, `turn_nodes` does that."""
-    atlas, in_order = job.atlas, 0
-    limit = min(job.count, as_long(atlas.node_ids.size()))
-    while in_order < limit and job.ids[in_order] == atlas.node_ids[in_order]:
+    state, in_order = job.state, 0
+    limit = min(job.count, as_long(state.node_ids.size()))
+    while in_order < limit and job.ids[in_order] == state.node_ids[in_order]:
         in_order += 1
     if in_order == job.count:
         job.in_order = in_order
         return
     for index in range(job.count):
-        if atlas.rows.count(job.ids[index]):
-            take_pose(job, index, atlas.rows[job.ids[index]])
+        if state.rows.count(job.ids[index]):
+            take_pose(job, index, state.rows[job.ids[index]])
 
 
 def take_pose(job: Job, index: int, row: int) -> None:
-    node = cython.address(job.atlas.nodes[row])
+    node = cython.address(job.state.nodes[row])
     x, y, yaw = job.poses[3 * index], job.poses[3 * index + 1], job.poses[3 * index + 2]
     if x != node.frame.x or y != node.frame.y or yaw != node.yaw:
-        node.frame.x, node.frame.y, node.yaw, node.moved = x, y, yaw, job.atlas.round
+        node.frame.x, node.frame.y, node.yaw, node.moved = x, y, yaw, job.state.round
 
 
 def turn_nodes(job: Job, first: int) -> None:
-    for row in range(first, min(first + NODES_A_TASK, as_long(job.atlas.nodes.size()))):
+    for row in range(first, min(first + NODES_A_TASK, as_long(job.state.nodes.size()))):
         if row < job.in_order:
             take_pose(job, row, row)
-        node = cython.address(job.atlas.nodes[row])
-        if node.moved == job.atlas.round:
+        node = cython.address(job.state.nodes[row])
+        if node.moved == job.state.round:
             yaw = node.yaw
             node.frame.cos, node.frame.sin = cos(yaw), sin(yaw)
 
 
 def fuse_clusters(job: Job, task: int) -> None:
-    atlas, first = job.atlas, task * CLUSTERS_A_TASK
-    for index in range(first, min(first + CLUSTERS_A_TASK, as_long(atlas.clusters.size()))):
-        if not has_moved(atlas, index):
+    state, first = job.state, task * CLUSTERS_A_TASK
+    for index in range(first, min(first + CLUSTERS_A_TASK, as_long(state.clusters.size()))):
+        if not has_moved(state, index):
             continue
-        if atlas.rules.refine:
-            rebuild_strand(atlas, index)
+        if state.rules.refine:
+            rebuild_profile(state, index)
         else:
-            fuse_all(atlas, index)
-            footprint = Footprint(atlas.summaries[index].line, 0.0)
-            if still_listed(cython.address(atlas.clusters[index]), footprint):
+            fuse_all(state, index)
+            footprint = Footprint(state.summaries[index].line, 0.0)
+            if still_listed(cython.address(state.clusters[index]), footprint):
                 continue
         job.stale[task].push_back(index)
 
 
-def has_moved(atlas: Atlas, index: int) -> bool:
-    cluster = cython.address(atlas.clusters[index])  # a loop over an indexed item copies it
+def has_moved(state: State, index: int) -> bool:
+    cluster = cython.address(state.clusters[index])  # a loop over an indexed item copies it
     for member in cluster.members:
-        if atlas.nodes[member.node].moved == atlas.round:
+        if state.nodes[member.node].moved == state.round:
             return True
     return False
 
@@ -127,31 +127,31 @@ def has_moved(atlas: Atlas, index: int) -> bool:
 def finish(job: Job) -> None:
     """Wait for the last task, then do what concerns more than one cluster."""
     wait_for(job, job.tasks)
-    atlas, stale = job.atlas, IntList()
+    state, stale = job.state, IntList()
     for task in range(job.stale.size()):
         for index in job.stale[task]:
             stale.push_back(index)
-    if atlas.rules.refine:
-        settle_strands(atlas, stale)
+    if state.rules.refine:
+        settle_clusters(state, stale)
     else:
         for index in stale:
-            relist(atlas, index, Footprint(atlas.summaries[index].line, 0.0))
+            relist(state, index, Footprint(state.summaries[index].line, 0.0))
 
 
-def settle_strands(atlas: Atlas, rebuilt: IntList) -> None:
+def settle_clusters(state: State, rebuilt: IntList) -> None:
     """Weld the walls that have come together, and find a place for what was wrongly merged."""
-    strays = OriginalList()
+    outliers = OriginalList()
     for index in rebuilt:
-        changed(atlas, index)
-        for stray in atlas.details[index].strays:
-            strays.push_back(stray)
-        OriginalList().swap(atlas.details[index].strays)
+        changed(state, index)
+        for outlier in state.details[index].outliers:
+            outliers.push_back(outlier)
+        OriginalList().swap(state.details[index].outliers)
     for index in rebuilt:
-        weld_neighbours(atlas, index)
-    sort(strays.begin(), strays.end(), is_older)
-    for stray in strays:
-        if stray.points == 0:
-            offer_clearing(atlas, cython.address(stray))
-        elif not merge_into_strands(atlas, cython.address(stray)):
-            start_cluster(atlas, cython.address(stray))
-    refine(atlas)
+        weld_neighbours(state, index)
+    sort(outliers.begin(), outliers.end(), is_older)
+    for outlier in outliers:
+        if outlier.points == 0:
+            reassign_miss(state, cython.address(outlier))
+        elif not merge_into_profiles(state, cython.address(outlier)):
+            start_cluster(state, cython.address(outlier))
+    refine(state)

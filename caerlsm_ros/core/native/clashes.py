@@ -6,9 +6,9 @@ if False:  # for mypy
     from caerlsm_ros.core.native.corners import OPPOSITE_COSINE
     from caerlsm_ros.core.native.overlap import outranks
     from caerlsm_ros.core.native.records import (
-        Atlas,
         Rules,
         Segment,
+        State,
         Wall,
         as_long,
         boxes_meet,
@@ -29,16 +29,16 @@ def is_firm(rules: Rules, wall: Wall) -> bool:
     return points >= LONE_WALL_POINTS or rules.min_observations == 1
 
 
-def without_clashes(atlas: Atlas, index: int, wall: Wall) -> Segment:
+def without_clashes(state: State, index: int, wall: Wall) -> Segment:
     """Return a joined wall, less any end that lies beside a stronger one or pokes through one."""
     line = wall.joined
-    for place in range(-1, as_long(atlas.details[index].neighbours.size())):
-        other = index if place < 0 else atlas.details[index].neighbours[place]
-        for slot in range(as_long(atlas.details[other].walls.size())):
-            rival = cython.address(atlas.details[other].walls[slot])
+    for place in range(-1, as_long(state.details[index].neighbours.size())):
+        other = index if place < 0 else state.details[index].neighbours[place]
+        for slot in range(as_long(state.details[other].walls.size())):
+            rival = cython.address(state.details[other].walls[slot])
             if rival == wall or not boxes_meet(rival.joined, line, FACE_WIDTH):
                 continue
-            if is_firm(cython.address(atlas.rules), rival):
+            if is_firm(cython.address(state.rules), rival):
                 line = uncrossed(line, rival.joined)
                 if not outranks(wall.strength, index, rival.strength, other):
                     line = undoubled(line, rival.joined)

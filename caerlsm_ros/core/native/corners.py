@@ -4,10 +4,10 @@ import cython
 
 if False:  # for mypy
     from caerlsm_ros.core.native.records import (
-        Atlas,
         Join,
         Point,
         Segment,
+        State,
         Wall,
         as_long,
         between,
@@ -39,25 +39,25 @@ MAX_REMNANT = 0.25  # m; when no more is left of a piece, its neighbours meet ac
 NEVER = 1e30
 
 
-def choose_joins(atlas: Atlas, index: int) -> bool:
-    """Let each end of a strand's walls choose what it would join; tell if a choice changed."""
-    detail, news = cython.address(atlas.details[index]), 0
+def choose_joins(state: State, index: int) -> bool:
+    """Let each end of a cluster's walls choose what it would join; tell if a choice changed."""
+    detail, news = cython.address(state.details[index]), 0
     for slot in range(as_long(detail.walls.size())):
         wall = cython.address(detail.walls[slot])
         start, end = wall.start, wall.end
         wall.start = wall.start_foot = Join(-1, -1, NEVER, Point(wall.line.x1, wall.line.y1))
         wall.end = wall.end_foot = Join(-1, -1, NEVER, Point(wall.line.x2, wall.line.y2))
-        consider(atlas, wall, index)
+        consider(state, wall, index)
         for other in detail.neighbours:
-            consider(atlas, wall, other)
+            consider(state, wall, other)
         if not (same_partner(start, wall.start) and same_partner(end, wall.end)):
             news = 1
     return news > 0
 
 
-def consider(atlas: Atlas, wall: Wall, other: int) -> None:
-    for slot in range(as_long(atlas.details[other].walls.size())):
-        neighbour = cython.address(atlas.details[other].walls[slot])
+def consider(state: State, wall: Wall, other: int) -> None:
+    for slot in range(as_long(state.details[other].walls.size())):
+        neighbour = cython.address(state.details[other].walls[slot])
         if neighbour == wall or not boxes_meet(neighbour.line, wall.line, REACH):
             continue
         wall.start = better(wall.start, meeting(neighbour.line, wall.line), other, slot)
@@ -135,21 +135,21 @@ def reaches(extension: float, size: float) -> bool:
     return -min(MAX_TRIM, MAX_TRIM_SHARE * size) <= extension <= MAX_EXTENSION
 
 
-def join(atlas: Atlas, index: int) -> bool:
+def join(state: State, index: int) -> bool:
     """Move each end to its corner, else onto the wall that it abuts; tell if any has moved."""
     news = 0
-    for slot in range(as_long(atlas.details[index].walls.size())):
-        wall = cython.address(atlas.details[index].walls[slot])
+    for slot in range(as_long(state.details[index].walls.size())):
+        wall = cython.address(state.details[index].walls[slot])
         start, end = wall.start_foot.at, wall.end_foot.at
         own = Join(index, slot, 0.0, start)
         corners, wall.corners = wall.corners, 0
         if wall.start.cluster >= 0:
-            answer = atlas.details[wall.start.cluster].walls[wall.start.wall].end
+            answer = state.details[wall.start.cluster].walls[wall.start.wall].end
             if same_partner(answer, own):
                 start = answer.at
                 wall.corners += 1
         if wall.end.cluster >= 0:
-            answer = atlas.details[wall.end.cluster].walls[wall.end.wall].start
+            answer = state.details[wall.end.cluster].walls[wall.end.wall].start
             if same_partner(answer, own):
                 end = wall.end.at
                 wall.corners += 1

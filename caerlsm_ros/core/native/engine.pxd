@@ -1,8 +1,8 @@
 cimport cython
 
 from caerlsm_ros.core.native.adjust cimport finish, plan, work
-from caerlsm_ros.core.native.contents cimport (
-    add_node, fuse_restored, keep_names, restore_name, wall_of
+from caerlsm_ros.core.native.restore cimport (
+    add_node, fuse_restored, keep_ids, restore_id, wall_of
 )
 from caerlsm_ros.core.native.extract cimport extract
 from caerlsm_ros.core.native.free_space cimport look_through
@@ -29,11 +29,12 @@ cdef class Adjustment:
     cpdef work(self)
 
 cdef class Engine:
-    cdef vector[atlas_t] owned
-    cdef atlas_t* atlas
+    cdef vector[state_t] owned
+    cdef state_t* state
 
     cdef read_scan(self, scan, const double[::1] ranges)
-    cpdef add_scan(self, int64_t node_id, scan, double x, double y, double yaw)
+    cdef take_extracted(self, const double[:, ::1] rows)
+    cpdef add_scan(self, int64_t node_id, scan, extracted, double x, double y, double yaw)
 
     @cython.locals(rows=matrix_t)
     cpdef extract(self, scan)
@@ -57,7 +58,7 @@ cdef class Engine:
     cpdef restore_originals(
         self, const double[:, ::1] lines, const int64_t[:, ::1] numbers, const int64_t[::1] cluster_ids
     )
-    cpdef restore_names(self, const double[:, ::1] lines, const int64_t[::1] ids)
+    cpdef restore_ids(self, const double[:, ::1] lines, const int64_t[::1] ids)
 
 cdef bint is_pose(double x, double y, double yaw) nogil
 cdef void store(double* row, segment_t line) nogil

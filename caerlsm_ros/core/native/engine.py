@@ -1,7 +1,7 @@
 """The border between Python and the compiled loops: arrays in, arrays out. Not thread-safe."""
 
 import math
-from typing import Callable  # noqa: UP035 (Cython 0.29 cannot subscript the other)
+from typing import Any, Callable  # noqa: UP035 (Cython 0.29 cannot subscript the other)
 
 import cython
 import numpy as np
@@ -12,28 +12,28 @@ from caerlsm_ros.core.scan import Scan
 
 if False:  # for mypy
     from caerlsm_ros.core.native.adjust import finish, plan, work
-    from caerlsm_ros.core.native.contents import (
-        add_node,
-        fuse_restored,
-        keep_names,
-        restore_name,
-        wall_of,
-    )
     from caerlsm_ros.core.native.extract import extract
     from caerlsm_ros.core.native.free_space import look_through
     from caerlsm_ros.core.native.merge import add_cluster, merge_frame
     from caerlsm_ros.core.native.output import list_lines
     from caerlsm_ros.core.native.records import (
-        Atlas,
+        Anchor,
         Buffer,
         Job,
-        Name,
         Original,
         Segment,
+        State,
         Vector,
         fabs,
     )
     from caerlsm_ros.core.native.refine import refine
+    from caerlsm_ros.core.native.restore import (
+        add_node,
+        fuse_restored,
+        keep_ids,
+        restore_id,
+        wall_of,
+    )
     from caerlsm_ros.core.native.sweep import aim, load
 
 Share = Callable[[Callable[[], None]], None]
@@ -60,18 +60,18 @@ class Adjustment:
 
 
 class Engine:
-    """Owns an atlas."""
+    """Owns the state of one map."""
 
     if False:
-        owned: Vector[Atlas]
-        atlas: Atlas
+        owned: Vector[State]
+        state: State
 
     def __cinit__(self) -> None:
         self.owned.resize(1)
-        self.atlas = cython.address(self.owned[0])
+        self.state = cython.address(self.owned[0])
 
     def __init__(self, config: Config, next_wall_id: int = 0) -> None:
-        rules = cython.address(self.atlas.rules)
+        rules = cython.address(self.state.rules)
         rules.max_range = config.max_range
         rules.line_tolerance = config.line_tolerance
         rules.max_point_gap = config.max_point_gap
@@ -83,46 +83,54 @@ class Engine:
         rules.min_observations = config.min_observations
         rules.min_output_length = config.min_output_length
         rules.refine = config.refine
-        self.atlas.next_wall_id = self.atlas.next_cluster_id = next_wall_id
+        self.state.next_wall_id = self.state.next_cluster_id = next_wall_id
 
     def next_wall_id(self) -> int:
-        return self.atlas.next_wall_id if self.atlas.rules.refine else self.atlas.next_cluster_id
+        return self.state.next_wall_id if self.state.rules.refine else self.state.next_cluster_id
 
     def read_scan(self, scan: Scan, ranges: Floats) -> None:
-        sweep, rules = cython.address(self.atlas.sweep), cython.address(self.atlas.rules)
-        count = ranges.shape[0]
+        sweep, count = cython.address(self.state.sweep), ranges.shape[0]
         aim(sweep, count, scan.angle_min, scan.angle_increment)
-        load(
-            sweep,
-            rules,
-            cython.address(ranges[0]),
-            scan.angle_increment < 0.0,
-            count,
-            scan.range_min,
-            scan.range_max,
-        )
-        extract(sweep, rules)
+        backwards = scan.angle_increment < 0.0
+        load(sweep, cython.address(ranges[0]), backwards, count, scan.range_min, scan.range_max)
 
     def extract(self, scan: Scan) -> Floats:
+        """Return rows of x1, y1, x2, y2 and the number of points."""
+        sweep = cython.address(self.state.sweep)
         self.read_scan(scan, scan.ranges)
-        rows = segments = np.empty((self.atlas.sweep.found.size(), 4))
-        for row in range(self.atlas.sweep.found.size()):
-            store(cython.address(rows[row, 0]), self.atlas.sweep.found[row].local)
+        extract(sweep, cython.address(self.state.rules))
+        rows = segments = np.empty((sweep.found.size(), 5))
+        for row in range(sweep.found.size()):
+            store(cython.address(rows[row, 0]), sweep.found[row].local)
+            rows[row, 4] = sweep.found[row].points
         return segments
 
-    def add_scan(self, node_id: int, scan: Scan, x: float, y: float, yaw: float) -> None:
-        atlas = self.atlas
+    def take_extracted(self, rows: Floats) -> None:
+        self.state.sweep.found.clear()
+        for row in range(rows.shape[0]):
+            line, points = fetch(cython.address(rows[row, 0])), cython.cast("int", rows[row, 4])
+            self.state.sweep.found.push_back(Original(line, 0, points, 0))
+
+    def add_scan(
+        self, node_id: int, scan: Scan, extracted: Any, x: float, y: float, yaw: float
+    ) -> None:
+        """Merge a scan. `extracted` is what `extract` made of it, or None."""
+        state = self.state
         if not is_pose(x, y, yaw):
             raise ValueError(f"node {node_id}: {BAD_POSE}")
-        if atlas.rows.count(node_id):
+        if state.rows.count(node_id):
             raise ValueError(f"node {node_id} has a scan already; give each scan its own id")
         self.read_scan(scan, scan.ranges)
-        node = atlas.nodes.size()
-        add_node(atlas, node_id, x, y, yaw)
-        merge_frame(atlas, node)
-        if atlas.rules.refine:
-            look_through(atlas, node)
-            refine(atlas)
+        if extracted is None:
+            extract(cython.address(state.sweep), cython.address(state.rules))
+        else:
+            self.take_extracted(extracted)
+        node = state.nodes.size()
+        add_node(state, node_id, x, y, yaw)
+        merge_frame(state, node)
+        if state.rules.refine:
+            look_through(state, node)
+            refine(state)
 
     def update_poses(self, ids: Ints, poses: Floats, share: Share) -> None:
         """Adjust the map. `share` may hand its argument to other threads, to help."""
@@ -133,13 +141,13 @@ class Engine:
         job = adjustment.job
         plan(
             job,
-            self.atlas,
+            self.state,
             cython.address(ids[0]),
             cython.address(poses[0, 0]),
             ids.shape[0],
         )
         try:
-            if self.atlas.next_serial >= MIN_PARALLEL_ORIGINALS:
+            if self.state.next_serial >= MIN_PARALLEL_ORIGINALS:
                 share(adjustment.work)
         finally:  # even on Ctrl-C, since a helper may have begun
             with cython.nogil:
@@ -147,12 +155,12 @@ class Engine:
                 finish(job)
 
     def segments(self, with_uncertainty: bool = False) -> Floats:
-        atlas = self.atlas
-        if not atlas.rules.refine:
-            list_lines(atlas, with_uncertainty)
-        rows = segments = np.empty((atlas.table.lines.size(), 4))
-        for row in range(atlas.table.lines.size()):
-            store(cython.address(rows[row, 0]), atlas.table.lines[row])
+        state = self.state
+        if not state.rules.refine:
+            list_lines(state, with_uncertainty)
+        rows = segments = np.empty((state.table.lines.size(), 4))
+        for row in range(state.table.lines.size()):
+            store(cython.address(rows[row, 0]), state.table.lines[row])
         return segments
 
     def walls(self) -> tuple[Floats, Ints, Ints, Floats]:
@@ -160,64 +168,64 @@ class Engine:
         segments = self.segments(True)
         numbers = columns = np.empty((2, len(segments)), dtype=np.int64)
         scatter = uncertainty = np.empty(len(segments))
-        for row in range(self.atlas.table.labels.size()):
-            wall = self.atlas.table.labels[row]
+        for row in range(self.state.table.labels.size()):
+            wall = self.state.table.labels[row]
             numbers[0, row], numbers[1, row], scatter[row] = wall.id, wall.count, wall.uncertainty
         return segments, columns[0], columns[1], uncertainty
 
     def nodes(self) -> tuple[Ints, Floats]:
-        ids = node_ids = np.empty(self.atlas.nodes.size(), dtype=np.int64)
-        rows = poses = np.empty((self.atlas.nodes.size(), 3))
-        for row in range(self.atlas.nodes.size()):
-            node = self.atlas.nodes[row]
-            ids[row] = self.atlas.node_ids[row]
+        ids = node_ids = np.empty(self.state.nodes.size(), dtype=np.int64)
+        rows = poses = np.empty((self.state.nodes.size(), 3))
+        for row in range(self.state.nodes.size()):
+            node = self.state.nodes[row]
+            ids[row] = self.state.node_ids[row]
             rows[row, 0], rows[row, 1], rows[row, 2] = node.frame.x, node.frame.y, node.yaw
         return node_ids, poses
 
     def originals(self) -> tuple[Floats, Ints]:
         """Return the originals, oldest first: segments, and rows of node, points, cluster, wall."""
-        atlas = self.atlas
-        rows = segments = np.empty((atlas.next_serial, 4))
-        numbers = table = np.full((atlas.next_serial, 4), -1, dtype=np.int64)
+        state = self.state
+        rows = segments = np.empty((state.next_serial, 4))
+        numbers = table = np.full((state.next_serial, 4), -1, dtype=np.int64)
         with cython.nogil:
-            for index in range(atlas.clusters.size()):
-                cluster = cython.address(atlas.clusters[index])
+            for index in range(state.clusters.size()):
+                cluster = cython.address(state.clusters[index])
                 for member in cluster.members:
                     row = member.serial
                     store(cython.address(rows[row, 0]), member.local)
                     numbers[row, 0], numbers[row, 1] = member.node, member.points
-                    numbers[row, 2] = atlas.summaries[index].id
-                    numbers[row, 3] = wall_of(atlas, index, cython.address(member))
-        kept = table[:, 0] >= 0  # idle clearings leave holes
+                    numbers[row, 2] = state.summaries[index].id
+                    numbers[row, 3] = wall_of(state, index, cython.address(member))
+        kept = table[:, 0] >= 0  # misses that hit no wall leave holes
         return segments[kept], table[kept]
 
     def restore_nodes(self, ids: Ints, poses: Floats) -> None:
         for row in range(ids.shape[0]):
-            add_node(self.atlas, ids[row], poses[row, 0], poses[row, 1], poses[row, 2])
+            add_node(self.state, ids[row], poses[row, 0], poses[row, 1], poses[row, 2])
 
     def restore_originals(self, lines: Floats, numbers: Ints, cluster_ids: Ints) -> None:
         """Take originals with rows of node, points, and position in the ascending `cluster_ids`."""
-        atlas = self.atlas
+        state = self.state
         for row in range(cluster_ids.shape[0]):
-            index = add_cluster(atlas)
-            atlas.summaries[index].id = cluster_ids[row]
+            index = add_cluster(state)
+            state.summaries[index].id = cluster_ids[row]
         for row in range(lines.shape[0]):
             line = fetch(cython.address(lines[row, 0]))
             original = Original(line, numbers[row, 0], numbers[row, 1], row)
-            atlas.clusters[numbers[row, 2]].members.push_back(original)
-        atlas.next_serial = lines.shape[0]
+            state.clusters[numbers[row, 2]].members.push_back(original)
+        state.next_serial = lines.shape[0]
         if cluster_ids.shape[0]:
-            atlas.next_cluster_id = max(
-                atlas.next_cluster_id - cluster_ids.shape[0],
+            state.next_cluster_id = max(
+                state.next_cluster_id - cluster_ids.shape[0],
                 cluster_ids[cluster_ids.shape[0] - 1] + 1,
             )
-        fuse_restored(atlas)
+        fuse_restored(state)
 
-    def restore_names(self, lines: Floats, ids: Ints) -> None:
-        atlas = self.atlas
+    def restore_ids(self, lines: Floats, ids: Ints) -> None:
+        state = self.state
         for row in range(ids.shape[0]):
-            restore_name(atlas, Name(fetch(cython.address(lines[row, 0])), ids[row]))
-        keep_names(atlas)
+            restore_id(state, Anchor(fetch(cython.address(lines[row, 0])), ids[row]))
+        keep_ids(state)
 
 
 def is_pose(x: float, y: float, yaw: float) -> bool:

@@ -1,6 +1,7 @@
 cimport cython
 
 from caerlsm_ros.core.native.records cimport *
+from caerlsm_ros.core.native.sweep cimport make_points
 
 cdef double SEED_BEAM_TOLERANCE, JOIN_SINE
 cdef long SEED_POINTS

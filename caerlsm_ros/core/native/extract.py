@@ -23,6 +23,7 @@ if False:  # for mypy
         plus,
         segment_out_of,
     )
+    from caerlsm_ros.core.native.sweep import make_points
 
 SEED_POINTS = 6
 SEED_BEAM_TOLERANCE = 0.1  # m along the beam; rejects grazing fits across depth jumps
@@ -31,6 +32,7 @@ JOIN_SINE = 0.0998  # regions that share points and differ by under 0.1 rad are 
 
 def extract(sweep: Sweep, rules: Rules) -> None:
     """Fill `sweep.found` with segments that run anticlockwise, so free space is on their left."""
+    make_points(sweep, rules)
     grow_regions(sweep, rules)
     join_parallel(sweep, rules)
     share_out(sweep)

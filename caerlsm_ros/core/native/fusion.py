@@ -8,7 +8,6 @@ import cython
 
 if False:  # for mypy
     from caerlsm_ros.core.native.records import (
-        Atlas,
         Cluster,
         Frame,
         Original,
@@ -16,6 +15,7 @@ if False:  # for mypy
         PointList,
         Rules,
         Segment,
+        State,
         as_long,
         atan2,
         comes_before,
@@ -33,8 +33,8 @@ if False:  # for mypy
 MIN_OUTLINE = 32  # points; fewer are cheaper to project than to reduce
 
 
-def placed(atlas: Atlas, original: Original) -> Segment:
-    return segment_out_of(atlas.nodes[original.node].frame, original.local)
+def placed(state: State, original: Original) -> Segment:
+    return segment_out_of(state.nodes[original.node].frame, original.local)
 
 
 def fusible(rules: Rules, wall: Segment, seen: Segment) -> bool:
@@ -47,10 +47,10 @@ def fusible(rules: Rules, wall: Segment, seen: Segment) -> bool:
     )
 
 
-def fuse_one(atlas: Atlas, index: int, seen: Segment) -> None:
+def fuse_one(state: State, index: int, seen: Segment) -> None:
     """Fuse a cluster with one more original."""
-    cluster, summary = cython.address(atlas.clusters[index]), cython.address(atlas.summaries[index])
-    need_outline(atlas, index)
+    cluster, summary = cython.address(state.clusters[index]), cython.address(state.summaries[index])
+    need_outline(state, index)
     cluster.total = counted(cluster.total, seen)
     summary.count += 1
     cluster.outline.push_back(Point(seen.x1, seen.y1))
@@ -66,30 +66,30 @@ def fuse_one(atlas: Atlas, index: int, seen: Segment) -> None:
     summary.uncertainty = -1.0
 
 
-def fuse_outlines(atlas: Atlas, index: int, other: int) -> None:
+def fuse_outlines(state: State, index: int, other: int) -> None:
     """Add another cluster's sums and outline to this one's; `fuse_one` then draws the line."""
-    need_outline(atlas, index)
-    need_outline(atlas, other)
-    cluster, more = cython.address(atlas.clusters[index]), atlas.clusters[other].total
+    need_outline(state, index)
+    need_outline(state, other)
+    cluster, more = cython.address(state.clusters[index]), state.clusters[other].total
     total = cluster.total
     cluster.total = Segment(
         total.x1 + more.x1, total.y1 + more.y1, total.x2 + more.x2, total.y2 + more.y2
     )
-    atlas.summaries[index].count += atlas.summaries[other].count
-    for point in atlas.clusters[other].outline:
+    state.summaries[index].count += state.summaries[other].count
+    for point in state.clusters[other].outline:
         cluster.outline.push_back(point)
 
 
-def fuse_all(atlas: Atlas, index: int) -> None:
+def fuse_all(state: State, index: int) -> None:
     """Fuse a cluster afresh from its originals, at the current poses."""
-    cluster, summary = cython.address(atlas.clusters[index]), cython.address(atlas.summaries[index])
+    cluster, summary = cython.address(state.clusters[index]), cython.address(state.summaries[index])
     total = Segment(0.0, 0.0, 0.0, 0.0)
     for member in cluster.members:
-        total = counted(total, placed(atlas, cython.address(member)))
+        total = counted(total, placed(state, cython.address(member)))
     line = mean_line(total, cluster.members.size())
     low, high = 0.0, 0.0
     for member in cluster.members:
-        seen = segment_into(line, placed(atlas, cython.address(member)))
+        seen = segment_into(line, placed(state, cython.address(member)))
         low, high = min(low, min(seen.x1, seen.x2)), max(high, max(seen.x1, seen.x2))
     cluster.total = total
     cluster.outline.clear()
@@ -98,13 +98,13 @@ def fuse_all(atlas: Atlas, index: int) -> None:
     summary.uncertainty = -1.0
 
 
-def scatter_of(atlas: Atlas, index: int) -> float:
+def scatter_of(state: State, index: int) -> float:
     """Return the root mean square distance of a cluster's originals from its line."""
-    cluster, summary = cython.address(atlas.clusters[index]), cython.address(atlas.summaries[index])
+    cluster, summary = cython.address(state.clusters[index]), cython.address(state.summaries[index])
     if summary.uncertainty < 0.0:
         line, squares = frame_of(summary.line), 0.0
         for member in cluster.members:
-            seen = segment_into(line, placed(atlas, cython.address(member)))
+            seen = segment_into(line, placed(state, cython.address(member)))
             squares += (seen.y1 * seen.y1 + seen.y1 * seen.y2 + seen.y2 * seen.y2) / 3.0
         summary.uncertainty = sqrt(squares / summary.count)
     return summary.uncertainty
@@ -120,12 +120,12 @@ def mean_line(total: Segment, count: int) -> Frame:
     return facing(x, y, total.x2 - total.x1, total.y2 - total.y1)
 
 
-def need_outline(atlas: Atlas, index: int) -> None:
+def need_outline(state: State, index: int) -> None:
     """Rebuild the outline that an adjustment dropped."""
-    cluster = cython.address(atlas.clusters[index])
+    cluster = cython.address(state.clusters[index])
     if cluster.outline.empty():
         for member in cluster.members:
-            seen = placed(atlas, cython.address(member))
+            seen = placed(state, cython.address(member))
             cluster.outline.push_back(Point(seen.x1, seen.y1))
             cluster.outline.push_back(Point(seen.x2, seen.y2))
 

@@ -4,11 +4,11 @@ import cython
 
 if False:  # for mypy
     from caerlsm_ros.core.native.records import (
-        Atlas,
         Cluster,
         Footprint,
         Grid,
         Segment,
+        State,
         boxes_meet,
         cell_key,
         length,
@@ -23,10 +23,10 @@ MAX_LISTED_LENGTH = 2000.0  # m; only wild poses make a longer cluster
 SPRAWLING = 2**62  # the key of the one cell that lists those, and that every search visits
 
 
-def find(atlas: Atlas, spine: Segment, radius: float) -> None:
-    """Fill `atlas.nearby` with every cluster within `radius` of `spine`, and maybe a few more."""
-    grid = cython.address(atlas.grid)
-    atlas.nearby.clear()
+def find(state: State, spine: Segment, radius: float) -> None:
+    """Fill `state.nearby` with every cluster within `radius` of `spine`, and maybe a few more."""
+    grid = cython.address(state.grid)
+    state.nearby.clear()
     grid.visit += 1
     cover(grid, spine, radius)
     grid.keys.push_back(SPRAWLING)
@@ -36,34 +36,34 @@ def find(atlas: Atlas, spine: Segment, radius: float) -> None:
         for index in grid.cells[key]:
             if grid.visited[index] != grid.visit:
                 grid.visited[index] = grid.visit
-                listed = cython.address(atlas.clusters[index].listed)
+                listed = cython.address(state.clusters[index].listed)
                 if boxes_meet(listed.spine, spine, listed.radius + radius):
-                    atlas.nearby.push_back(index)
+                    state.nearby.push_back(index)
 
 
-def relist(atlas: Atlas, index: int, footprint: Footprint) -> None:
+def relist(state: State, index: int, footprint: Footprint) -> None:
     """See to it that a cluster is listed wherever `footprint` reaches."""
-    cluster = cython.address(atlas.clusters[index])
+    cluster = cython.address(state.clusters[index])
     if still_listed(cluster, footprint):
         return
-    unlist(atlas, index)
+    unlist(state, index)
     cluster.listed = Footprint(footprint.spine, footprint.radius + SLACK)
     cluster.is_listed = True
-    cover(cython.address(atlas.grid), cluster.listed.spine, cluster.listed.radius)
-    for key in atlas.grid.keys:
-        atlas.grid.cells[key].push_back(index)
+    cover(cython.address(state.grid), cluster.listed.spine, cluster.listed.radius)
+    for key in state.grid.keys:
+        state.grid.cells[key].push_back(index)
 
 
-def unlist(atlas: Atlas, index: int) -> None:
-    cluster = cython.address(atlas.clusters[index])
+def unlist(state: State, index: int) -> None:
+    cluster = cython.address(state.clusters[index])
     if not cluster.is_listed:
         return
     cluster.is_listed = False
-    cover(cython.address(atlas.grid), cluster.listed.spine, cluster.listed.radius)
-    for key in atlas.grid.keys:
-        remove_value(atlas.grid.cells[key], index)
-        if atlas.grid.cells[key].empty():
-            atlas.grid.cells.erase(key)
+    cover(cython.address(state.grid), cluster.listed.spine, cluster.listed.radius)
+    for key in state.grid.keys:
+        remove_value(state.grid.cells[key], index)
+        if state.grid.cells[key].empty():
+            state.grid.cells.erase(key)
 
 
 def still_listed(cluster: Cluster, footprint: Footprint) -> bool:

@@ -4,11 +4,10 @@ import cython
 
 if False:  # for mypy
     from caerlsm_ros.core.native.corners import MAX_REMNANT, NEVER, REACH, foot
-    from caerlsm_ros.core.native.naming import name_walls
     from caerlsm_ros.core.native.records import (
-        Atlas,
         Piece,
         Point,
+        State,
         Wall,
         WallList,
         as_long,
@@ -22,6 +21,7 @@ if False:  # for mypy
         sort,
     )
     from caerlsm_ros.core.native.strips import part, shadow
+    from caerlsm_ros.core.native.wall_ids import assign_ids
 
 FACE_COSINE = 0.9
 SHORTCUT_COSINE = 0.5
@@ -30,16 +30,16 @@ MAX_PARTITION = 0.35  # m thick
 MIN_PARTITION = -0.05  # noise can make the two faces of a thin one change places
 
 
-def cut(atlas: Atlas, index: int) -> bool:
-    """Make a strand's walls of what its neighbours leave of its pieces; tell if they changed.
+def cut(state: State, index: int) -> bool:
+    """Make a cluster's walls of what its neighbours leave of its pieces; tell if they changed.
 
     A piece gives way to whole pieces, not to what is left of them, so that no change cascades.
     """
-    detail, scratch = cython.address(atlas.details[index]), cython.address(atlas.cutting)
+    detail, scratch = cython.address(state.details[index]), cython.address(state.cutting)
     scratch.walls.clear()
     for slot in range(as_long(detail.pieces.size())):
         piece = cython.address(detail.pieces[slot])
-        find_hidden(atlas, index, piece)
+        find_hidden(state, index, piece)
         reached, shortest = 0.0, MAX_REMNANT if scratch.hidden.size() > 1 else 0.0
         for hidden in scratch.hidden:
             if (hidden.x - reached) * length(piece.line) > shortest:
@@ -50,19 +50,19 @@ def cut(atlas: Atlas, index: int) -> bool:
     if not detail.dirty and same_lines(scratch.walls, detail.walls):
         return False
     detail.walls = scratch.walls
-    name_walls(atlas, detail)
+    assign_ids(state, detail)
     return True
 
 
-def find_hidden(atlas: Atlas, index: int, piece: Piece) -> None:
+def find_hidden(state: State, index: int, piece: Piece) -> None:
     """List the stretches of a piece that have to go, in order, with its end as the last."""
-    detail, scratch = cython.address(atlas.details[index]), cython.address(atlas.cutting)
+    detail, scratch = cython.address(state.details[index]), cython.address(state.cutting)
     scratch.hidden.assign(1, Point(1.0, 1.0))
     scratch.departures.clear()
     scratch.arrivals.clear()
     for other in detail.neighbours:
-        for slot in range(as_long(atlas.details[other].pieces.size())):
-            rival = cython.address(atlas.details[other].pieces[slot])
+        for slot in range(as_long(state.details[other].pieces.size())):
+            rival = cython.address(state.details[other].pieces[slot])
             if not boxes_meet(rival.line, piece.line, REACH):
                 continue
             if outranks(rival.strength, other, piece.strength, index):

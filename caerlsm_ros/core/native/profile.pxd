@@ -2,7 +2,7 @@ cimport cython
 
 from caerlsm_ros.core.native.records cimport *
 
-cdef double MAX_SLOPE, MAX_SPAN, MAX_END_PADDING, MAX_DENSITY, CLEARING_REACH
+cdef double MAX_SLOPE, MAX_SPAN, MAX_END_PADDING, MAX_DENSITY, MISS_REACH
 cdef long MAX_MISSES
 
 cdef void restart(profile_t* profile, frame_t frame) nogil
@@ -10,8 +10,8 @@ cdef footprint_t footprint_of(profile_t* profile) nogil
 cdef bint has_room(profile_t* profile, point_t point) nogil
 cdef bint admits(profile_t* profile, segment_t seen) nogil
 @cython.locals(padding=double, density=double, covered=double)
-cdef void deposit(profile_t* profile, segment_t seen, original_t* original) nogil
+cdef void add_hit(profile_t* profile, segment_t seen, original_t* original) nogil
 @cython.locals(needed=long)
 cdef void make_room(profile_t* profile, double low, double high) nogil
 @cython.locals(first=long, stop=long)
-cdef bint clear(profile_t* profile, segment_t free, int node) nogil
+cdef bint add_miss(profile_t* profile, segment_t free, int node) nogil

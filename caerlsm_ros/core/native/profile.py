@@ -1,4 +1,4 @@
-"""A cluster's evidence: every 5 cm along its axis, how often a wall was seen and how far aside.
+"""A cluster's profile: every 5 cm along its axis, how often a wall was seen and how far aside.
 
 Unlike one straight line, a profile can follow a recess or a curve, and can lose a stretch.
 Segments passed to these functions are in the profile's own frame.
@@ -27,7 +27,7 @@ MAX_SLOPE = 0.7  # 35 degrees; a wall that turns further from the axis goes on i
 MAX_SPAN = 100.0  # m; so does a longer one, which bounds the work on any one cluster
 MAX_END_PADDING = 0.02  # m
 MAX_DENSITY = 100.0  # points a metre; the pose's error limits what a closer look is worth
-CLEARING_REACH = 0.1  # m
+MISS_REACH = 0.1  # m
 MAX_MISSES = 4
 
 
@@ -57,7 +57,7 @@ def admits(profile: Profile, seen: Segment) -> bool:
     )
 
 
-def deposit(profile: Profile, seen: Segment, original: Original) -> None:
+def add_hit(profile: Profile, seen: Segment, original: Original) -> None:
     """Add the sighting of a wall."""
     run = seen.x2 - seen.x1
     slope = (seen.y2 - seen.y1) / run
@@ -103,8 +103,8 @@ def make_room(profile: Profile, low: float, high: float) -> None:
         profile.bins.resize(bin_at(profile, high) + 1)
 
 
-def clear(profile: Profile, free: Segment, node: int) -> bool:
-    """Count a stretch that a scan saw through, and tell whether any evidence lay there.
+def add_miss(profile: Profile, free: Segment, node: int) -> bool:
+    """Count a stretch that a scan saw through, and tell whether any wall lay there.
 
     A bin is forgotten after as many misses in a row as it had hits, up to MAX_MISSES.
     """
@@ -117,7 +117,7 @@ def clear(profile: Profile, free: Segment, node: int) -> bool:
     for index in range(first, stop):
         cell = cython.address(profile.bins[index])
         gap = free.y1 + slope * (centre_of(profile, index) - free.x1) - cell.offset
-        if cell.seen > 0.0 and cell.last_hit < node and fabs(gap) <= CLEARING_REACH:
+        if cell.seen > 0.0 and cell.last_hit < node and fabs(gap) <= MISS_REACH:
             touched += 1
             cell.misses += 1
             if cell.misses >= MAX_MISSES or cell.misses + 0.5 > cell.seen:

@@ -83,7 +83,7 @@ cdef struct join_t:
     double cost
     point_t at
 
-cdef struct name_t:
+cdef struct anchor_t:
     segment_t line
     int64_t id
 
@@ -115,10 +115,10 @@ cdef struct cluster_t:
 
 cdef struct detail_t:
     profile_t profile
-    vector[original_t] strays
+    vector[original_t] outliers
     vector[piece_t] pieces
     vector[wall_t] walls
-    vector[name_t] names
+    vector[anchor_t] anchors
     vector[int] neighbours
     vector[int] rows
     bint dirty
@@ -136,7 +136,7 @@ cdef struct grid_t:
     vector[int64_t] visited
     int64_t visit
 
-cdef struct tracing_t:
+cdef struct splitting_t:
     vector[int] bins
     vector[sums_t] sums
     vector[int] borders
@@ -157,7 +157,7 @@ cdef struct table_t:
     vector[segment_t] lines
     vector[label_t] labels
 
-cdef struct atlas_t:
+cdef struct state_t:
     rules_t rules
     vector[node_t] nodes
     vector[int64_t] node_ids
@@ -166,7 +166,7 @@ cdef struct atlas_t:
     vector[summary_t] summaries
     vector[detail_t] details
     sweep_t sweep
-    tracing_t tracing
+    splitting_t splitting
     cutting_t cutting
     table_t table
     grid_t grid
@@ -178,7 +178,7 @@ cdef struct atlas_t:
     int64_t next_serial, next_cluster_id, next_wall_id, round
 
 cdef struct job_t:
-    atlas_t* atlas
+    state_t* state
     const int64_t* ids
     const double* poses
     long count, in_order, pose_tasks, tasks, taken, done
@@ -229,8 +229,8 @@ cdef inline join_t Join(int cluster, int wall, double cost, point_t at) nogil:
     r.cluster, r.wall, r.cost, r.at = cluster, wall, cost, at
     return r
 
-cdef inline name_t Name(segment_t line, int64_t id) nogil:
-    cdef name_t r
+cdef inline anchor_t Anchor(segment_t line, int64_t id) nogil:
+    cdef anchor_t r
     r.line, r.id = line, id
     return r
 

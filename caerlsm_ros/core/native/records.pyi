@@ -104,8 +104,8 @@ class Original:
     """A segment in the frame of the scan that it came from."""
 
     local: Segment
-    node: int  # a row of Atlas.nodes
-    points: int  # 0 for a clearing
+    node: int  # a row of State.nodes
+    points: int  # 0 for a miss
     serial: int  # its place in time
 
 @dataclass
@@ -140,7 +140,7 @@ class Sweep:
     found: Vector[Original]
 
 class Bin:
-    """The evidence in one short stretch of a profile."""
+    """The hits and misses in one short stretch of a profile."""
 
     seen: float  # sightings, a partial one counting in part
     weight: float  # scan points
@@ -153,7 +153,7 @@ class Bin:
 class Profile:
     frame: Frame
     first: int  # the number, along the axis, of bins[0]
-    alive: int  # bins with any evidence
+    alive: int  # bins with any hit
     low: float  # bounds on every offset and slope that went in
     high: float
     slope_low: float
@@ -179,7 +179,7 @@ class Join:
     at: Point
 
 @dataclass
-class Name:
+class Anchor:
     """Where the wall with an id last lay."""
 
     line: Segment
@@ -195,7 +195,7 @@ class Piece:
     strength: float  # its scan points; decides which of two overlapping pieces gives way
 
 class Wall:
-    """What other strands leave of a piece."""
+    """What other clusters leave of a piece."""
 
     def __init__(self, piece: Piece, line: Segment) -> None: ...
 
@@ -227,15 +227,15 @@ class Cluster:
     is_listed: bool
 
 class Detail:
-    """What a cluster of the default preset, a strand, has besides."""
+    """What a cluster of the default preset has besides."""
 
     profile: Profile
-    strays: Vector[Original]
+    outliers: Vector[Original]
     pieces: Vector[Piece]
     walls: Vector[Wall]
-    names: Vector[Name]
-    neighbours: Vector[int]  # the strands whose pieces come within reach of these
-    rows: Vector[int]  # in Atlas.table
+    anchors: Vector[Anchor]
+    neighbours: Vector[int]  # the clusters whose pieces come within reach of these
+    rows: Vector[int]  # in State.table
     dirty: bool
     affected: int  # the last round of refinement that drew it in
 
@@ -254,7 +254,7 @@ class Grid:
     visited: Vector[int]
     visit: int
 
-class Tracing:
+class Splitting:
     """The run of bins that is being cut into pieces, with prefix sums over it."""
 
     bins: Vector[int]
@@ -282,7 +282,7 @@ class Table:
     lines: Vector[Segment]
     labels: Vector[Label]
 
-class Atlas:
+class State:
     """The whole map, and scratch space. Clusters, summaries and details share their indices."""
 
     rules: Rules
@@ -293,15 +293,15 @@ class Atlas:
     summaries: Vector[Summary]
     details: Vector[Detail]
     sweep: Sweep
-    tracing: Tracing
+    splitting: Splitting
     cutting: Cutting
     table: Table
     grid: Grid
     nearby: Vector[int]
     matches: Vector[int]
-    dirty: Vector[int]  # strands that changed since the last refinement
+    dirty: Vector[int]  # clusters that changed since the last refinement
     affected: Vector[int]
-    vacant: Vector[int]  # emptied strands, to be used again
+    vacant: Vector[int]  # emptied clusters, to be used again
     next_serial: int
     next_cluster_id: int
     next_wall_id: int
@@ -310,7 +310,7 @@ class Atlas:
 class Job:
     """One adjustment."""
 
-    atlas: Atlas
+    state: State
     ids: Buffer
     poses: Buffer
     count: int

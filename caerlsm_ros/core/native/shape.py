@@ -5,7 +5,6 @@ import cython
 if False:  # for mypy
     from caerlsm_ros.core.native.records import (
         BIN,
-        Atlas,
         Bin,
         Detail,
         Piece,
@@ -13,8 +12,9 @@ if False:  # for mypy
         Profile,
         Rules,
         Segment,
+        Splitting,
+        State,
         Sums,
-        Tracing,
         as_long,
         centre_of,
         length,
@@ -38,18 +38,18 @@ SPLIT_PRICE = 5e-3
 SPLIT_PRICE_A_BIN = 2.5e-5  # (5 mm)^2, so that a long wall is not split for a slight bow
 
 
-def shape(atlas: Atlas, index: int) -> None:
-    """Replace a strand's pieces."""
-    detail, tracing = cython.address(atlas.details[index]), cython.address(atlas.tracing)
+def shape(state: State, index: int) -> None:
+    """Replace a cluster's pieces."""
+    detail, splitting = cython.address(state.details[index]), cython.address(state.splitting)
     detail.pieces.clear()
-    tracing.bins.clear()
+    splitting.bins.clear()
     for slot in range(as_long(detail.profile.bins.size())):
-        if not supported(cython.address(atlas.rules), cython.address(detail.profile.bins[slot])):
+        if not supported(cython.address(state.rules), cython.address(detail.profile.bins[slot])):
             continue
-        if not tracing.bins.empty() and slot - tracing.bins.back() > 1 + MAX_BRIDGED_BINS:
-            shape_run(atlas, detail)
-        tracing.bins.push_back(slot)
-    shape_run(atlas, detail)
+        if not splitting.bins.empty() and slot - splitting.bins.back() > 1 + MAX_BRIDGED_BINS:
+            shape_run(state, detail)
+        splitting.bins.push_back(slot)
+    shape_run(state, detail)
 
 
 def supported(rules: Rules, cell: Bin) -> bool:
@@ -58,71 +58,71 @@ def supported(rules: Rules, cell: Bin) -> bool:
     return cell.weight >= MIN_BIN_POINTS and cell.seen >= MIN_BIN_SIGHTINGS
 
 
-def shape_run(atlas: Atlas, detail: Detail) -> None:
-    """Cut the run of bins in `atlas.tracing` into pieces, and empty it."""
-    tracing = cython.address(atlas.tracing)
-    count = as_long(tracing.bins.size())
+def shape_run(state: State, detail: Detail) -> None:
+    """Cut the run of bins in `state.splitting` into pieces, and empty it."""
+    splitting = cython.address(state.splitting)
+    count = as_long(splitting.bins.size())
     if count >= MIN_BINS - 1:
         sums = Sums(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-        tracing.sums.resize(count + 1)
-        tracing.sums[0] = sums
+        splitting.sums.resize(count + 1)
+        splitting.sums[0] = sums
         for slot in range(count):
-            index = tracing.bins[slot]
+            index = splitting.bins[slot]
             x, y = (
                 centre_of(cython.address(detail.profile), index),
                 detail.profile.bins[index].offset,
             )
             sums = plus(sums, Point(x, y))
-            tracing.sums[slot + 1] = sums
-        tracing.borders.assign(1, 0)
-        split(tracing, 0, count)
-        rejoin(tracing)
-        for slot in range(1, as_long(tracing.borders.size())):
-            add_piece(atlas, detail, tracing.borders[slot - 1], tracing.borders[slot])
-    tracing.bins.clear()
+            splitting.sums[slot + 1] = sums
+        splitting.borders.assign(1, 0)
+        split(splitting, 0, count)
+        rejoin(splitting)
+        for slot in range(1, as_long(splitting.borders.size())):
+            add_piece(state, detail, splitting.borders[slot - 1], splitting.borders[slot])
+    splitting.bins.clear()
 
 
-def split(tracing: Tracing, first: int, stop: int) -> None:
+def split(splitting: Splitting, first: int, stop: int) -> None:
     """Split while a split could pay: a recess pays only at its second border."""
-    if stop - first < 2 * MIN_BINS or misfit(tracing, first, stop) <= price(stop - first):
-        tracing.borders.push_back(stop)
+    if stop - first < 2 * MIN_BINS or misfit(splitting, first, stop) <= price(stop - first):
+        splitting.borders.push_back(stop)
     else:
-        border = best_border(tracing, first, stop)
-        split(tracing, first, border)
-        split(tracing, border, stop)
+        border = best_border(splitting, first, stop)
+        split(splitting, first, border)
+        split(splitting, border, stop)
 
 
-def best_border(tracing: Tracing, first: int, stop: int) -> int:
+def best_border(splitting: Splitting, first: int, stop: int) -> int:
     best, least = first + MIN_BINS, 1e30
     for border in range(first + MIN_BINS, stop - MIN_BINS + 1):
-        total = misfit(tracing, first, border) + misfit(tracing, border, stop)
+        total = misfit(splitting, first, border) + misfit(splitting, border, stop)
         if total < least:
             best, least = border, total
     return best
 
 
-def rejoin(tracing: Tracing) -> None:
+def rejoin(splitting: Splitting) -> None:
     """Move each border to its best place, then drop those that do not pay, the idlest first."""
-    for slot in range(1, as_long(tracing.borders.size()) - 1):
-        if tracing.borders.size() > 3:
-            tracing.borders[slot] = best_border(
-                tracing, tracing.borders[slot - 1], tracing.borders[slot + 1]
+    for slot in range(1, as_long(splitting.borders.size()) - 1):
+        if splitting.borders.size() > 3:
+            splitting.borders[slot] = best_border(
+                splitting, splitting.borders[slot - 1], splitting.borders[slot + 1]
             )
     while True:
         idlest, least = 0, 0.0
-        for slot in range(1, as_long(tracing.borders.size()) - 1):
+        for slot in range(1, as_long(splitting.borders.size()) - 1):
             first, border, stop = (
-                tracing.borders[slot - 1],
-                tracing.borders[slot],
-                tracing.borders[slot + 1],
+                splitting.borders[slot - 1],
+                splitting.borders[slot],
+                splitting.borders[slot + 1],
             )
-            apart = misfit(tracing, first, border) + misfit(tracing, border, stop)
-            gain = misfit(tracing, first, stop) - apart - price(stop - first)
+            apart = misfit(splitting, first, border) + misfit(splitting, border, stop)
+            gain = misfit(splitting, first, stop) - apart - price(stop - first)
             if gain < least:
                 idlest, least = slot, gain
         if idlest == 0:
             return
-        tracing.borders.erase(tracing.borders.begin() + idlest)
+        splitting.borders.erase(splitting.borders.begin() + idlest)
 
 
 def price(bins: int) -> float:
@@ -130,9 +130,9 @@ def price(bins: int) -> float:
     return SPLIT_PRICE + SPLIT_PRICE_A_BIN * bins
 
 
-def sums_between(tracing: Tracing, first: int, stop: int) -> Sums:
+def sums_between(splitting: Splitting, first: int, stop: int) -> Sums:
     """Return the count, the means, and the sums of squares about the means."""
-    a, b = cython.address(tracing.sums[first]), cython.address(tracing.sums[stop])
+    a, b = cython.address(splitting.sums[first]), cython.address(splitting.sums[stop])
     count, x, y = b.count - a.count, b.x - a.x, b.y - a.y
     share = 1.0 / count
     xx, xy, yy = (
@@ -143,14 +143,14 @@ def sums_between(tracing: Tracing, first: int, stop: int) -> Sums:
     return Sums(count, x * share, y * share, xx, xy, yy)
 
 
-def misfit(tracing: Tracing, first: int, stop: int) -> float:
-    sums = sums_between(tracing, first, stop)
+def misfit(splitting: Splitting, first: int, stop: int) -> float:
+    sums = sums_between(splitting, first, stop)
     return sums.yy - sums.xy * sums.xy / sums.xx
 
 
-def add_piece(atlas: Atlas, detail: Detail, first: int, stop: int) -> None:
-    tracing, profile = cython.address(atlas.tracing), cython.address(detail.profile)
-    first_bin, last_bin = tracing.bins[first], tracing.bins[stop - 1]
+def add_piece(state: State, detail: Detail, first: int, stop: int) -> None:
+    splitting, profile = cython.address(state.splitting), cython.address(detail.profile)
+    first_bin, last_bin = splitting.bins[first], splitting.bins[stop - 1]
     starts, most_seen, weight, scatter = profile.bins[first_bin + 1].seen, 0.0, 0.0, 0.0
     for index in range(first_bin, last_bin + 1):
         cell = cython.address(profile.bins[index])
@@ -159,21 +159,21 @@ def add_piece(atlas: Atlas, detail: Detail, first: int, stop: int) -> None:
         scatter += cell.scatter
         if index > first_bin + 1:
             starts += cell.starts
-    if most_seen + 0.5 < atlas.rules.min_observations:
+    if most_seen + 0.5 < state.rules.min_observations:
         return
-    if weight < MIN_PIECE_POINTS and atlas.rules.min_observations > 1:
+    if weight < MIN_PIECE_POINTS and state.rules.min_observations > 1:
         return
     low, high = centre_of(profile, first_bin) - BIN / 2.0, centre_of(profile, last_bin) + BIN / 2.0
     if first == 0:
         low -= reach_past(profile, first_bin, -1)
-    if stop == as_long(tracing.bins.size()):
+    if stop == as_long(splitting.bins.size()):
         high += reach_past(profile, last_bin, 1)
-    sums = sums_between(tracing, first, stop)
+    sums = sums_between(splitting, first, stop)
     slope = sums.xy / sums.xx
     line = Segment(low, sums.y + slope * (low - sums.x), high, sums.y + slope * (high - sums.x))
     if length(line) >= MIN_PIECE_LENGTH:
         sightings = round_down(max(most_seen, starts) + 0.5)
-        error = sqrt(scatter / weight + max(misfit(tracing, first, stop), 0.0) / sums.count)
+        error = sqrt(scatter / weight + max(misfit(splitting, first, stop), 0.0) / sums.count)
         detail.pieces.push_back(
             Piece(segment_out_of(profile.frame, line), sightings, error, weight)
         )

@@ -40,13 +40,7 @@ def aim(sweep: Sweep, count: int, angle_min: float, angle_increment: float) -> N
 
 
 def load(
-    sweep: Sweep,
-    rules: Rules,
-    ranges: Buffer,
-    backwards: bool,
-    count: int,
-    low: float,
-    high: float,
+    sweep: Sweep, ranges: Buffer, backwards: bool, count: int, low: float, high: float
 ) -> None:
     """Take the readings in [low, high), after `aim`."""
     beams = as_long(sweep.rays.size())
@@ -54,6 +48,10 @@ def load(
         reading = ranges[count - 1 - beam if backwards else beam]
         sweep.ranges[beam] = reading if reading > 0.0 and low <= reading < high else 0.0
 
+
+def make_points(sweep: Sweep, rules: Rules) -> None:
+    """Turn the readings within `max_range` into points, after `load`."""
+    beams = as_long(sweep.rays.size())
     # A full circle starts and ends at its farthest point, which is never inside a straight wall.
     beam, visits = 0, beams
     if sweep.cyclic:

@@ -6,7 +6,7 @@ from caerlsm_ros.core.native.records cimport *
 cdef double TILT_SLACK, MEAN_GAP_SHARE
 
 @cython.locals(reach=double, first=long, stop=long)
-cdef long agreement(profile_t* profile, rules_t* rules, segment_t seen) nogil
+cdef long matching_bins(profile_t* profile, rules_t* rules, segment_t seen) nogil
 cdef bint can_absorb(profile_t* profile, rules_t* rules, profile_t* other, bint bridged) nogil
 cdef void note(gaps_t* gaps, double along, double gap) nogil
 cdef bint close_enough(gaps_t* gaps, rules_t* rules) nogil

@@ -4,10 +4,10 @@ import cython
 
 if False:  # for mypy
     from caerlsm_ros.core.native.records import (
-        Atlas,
+        Anchor,
         Detail,
-        Name,
         Segment,
+        State,
         WallList,
         as_long,
         frame_of,
@@ -18,23 +18,23 @@ if False:  # for mypy
 MAX_SIDESTEP = 0.5  # m
 
 
-def name_walls(atlas: Atlas, detail: Detail) -> None:
+def assign_ids(state: State, detail: Detail) -> None:
     """Pass each former id to the wall that covers most of its place; the smallest id survives."""
     if detail.walls.empty():
         return
     for slot in range(detail.walls.size()):
         detail.walls[slot].id = -1
-    for name in detail.names:
-        heir = most_overlapped(detail.walls, name.line)
-        if heir >= 0 and not 0 <= detail.walls[heir].id < name.id:
-            detail.walls[heir].id = name.id
-    detail.names.clear()
+    for anchor in detail.anchors:
+        heir = most_overlapped(detail.walls, anchor.line)
+        if heir >= 0 and not 0 <= detail.walls[heir].id < anchor.id:
+            detail.walls[heir].id = anchor.id
+    detail.anchors.clear()
     for slot in range(detail.walls.size()):
         wall = cython.address(detail.walls[slot])
         if wall.id < 0:
-            wall.id = atlas.next_wall_id
-            atlas.next_wall_id += 1
-        detail.names.push_back(Name(wall.line, wall.id))
+            wall.id = state.next_wall_id
+            state.next_wall_id += 1
+        detail.anchors.push_back(Anchor(wall.line, wall.id))
 
 
 def most_overlapped(walls: WallList, line: Segment) -> int:

@@ -23,7 +23,7 @@ TILT_SLACK = 0.06  # m
 MEAN_GAP_SHARE = 0.7  # of max_separation, which only the widest gap may reach
 
 
-def agreement(profile: Profile, rules: Rules, seen: Segment) -> int:
+def matching_bins(profile: Profile, rules: Rules, seen: Segment) -> int:
     """Count the bins that agree with a segment in the profile's frame; -1 means a conflict."""
     if not admits(profile, seen):
         return -1
