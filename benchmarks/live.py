@@ -21,7 +21,7 @@ from caerlsm_ros.evaluation.judge import Judge
 from caerlsm_ros.evaluation.line_map import LineMap
 from caerlsm_ros.maps.saved_map import save_state
 from caerlsm_ros.pipeline.offline import map_recording
-from caerlsm_ros.placing.graph.state import LOOSE, GraphState, MapState
+from caerlsm_ros.placing.trajectory.state import LOOSE, GraphState, MapState
 from caerlsm_ros.sim.buildings import office
 from caerlsm_ros.sim.slam import Simulation
 

@@ -14,7 +14,7 @@ from caerlsm_ros.files.atomic import check_writable
 from caerlsm_ros.maps.formats.table import write_table
 from caerlsm_ros.maps.map_files import check_output, write_map
 from caerlsm_ros.pipeline.offline import Keyframes, follow
-from caerlsm_ros.placing.graph.state import MapState
+from caerlsm_ros.placing.trajectory.state import MapState
 from caerlsm_ros.recordings.recording import open_recording
 
 

@@ -19,7 +19,7 @@ from caerlsm_ros.maps.formats.sdf import mesh_path, write_sdf
 from caerlsm_ros.maps.formats.table import read_csv, write_csv
 from caerlsm_ros.maps.formats.vectormap import write_vectormap
 from caerlsm_ros.maps.saved_map import check_replaceable, load_state, save_state
-from caerlsm_ros.placing.graph.state import GraphState, MapState
+from caerlsm_ros.placing.trajectory.state import GraphState, MapState
 
 PICTURES = (".png", ".svg", ".pdf")
 WRITERS = {

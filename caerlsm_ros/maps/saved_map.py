@@ -9,8 +9,9 @@ from caerlsm_ros.files.compression import first_bytes
 from caerlsm_ros.files.errors import AnyPath, FileError, excerpt
 from caerlsm_ros.files.json_stream import pieces
 from caerlsm_ros.files.text import read_text
+from caerlsm_ros.maps.graph_document import graph_from_document, graph_to_document
 from caerlsm_ros.maps.map_document import FORMAT, VERSION, from_document, to_document
-from caerlsm_ros.placing.graph.state import GraphState, MapState
+from caerlsm_ros.placing.trajectory.state import GraphState, MapState
 
 MAX_BYTES = 2_000_000_000
 RESTORE = "restore it from a copy, or move it away to start a new map"
@@ -21,7 +22,7 @@ def save_state(state: MapState, path: AnyPath) -> None:
     """Replace `path` with the map, or raise FileError and leave it as it was."""
     check_replaceable(path)
     document = to_document(state.wall_map)
-    document["slam"] = state.graph.to_dict()
+    document["slam"] = graph_to_document(state.graph)
     with atomic_write(path) as stream:
         for piece in pieces(document):
             stream.write(piece.encode())
@@ -35,7 +36,7 @@ def load_state(path: AnyPath) -> MapState:
         wall_map = from_document(document)
         check_consistent(wall_map)
         slam = document.get("slam")
-        graph = GraphState.without_graph(wall_map) if slam is None else GraphState.from_dict(slam)
+        graph = GraphState.without_graph(wall_map) if slam is None else graph_from_document(slam)
         return MapState(wall_map, graph)
     except ValueError as error:
         raise FileError(path, f"the saved map is damaged: {error}", RESTORE) from None

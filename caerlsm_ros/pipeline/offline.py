@@ -8,9 +8,7 @@ from caerlsm_ros.core.geometry import Floats, transform
 from caerlsm_ros.core.scan import Scan
 from caerlsm_ros.files.errors import AnyPath, FileError, Warn
 from caerlsm_ros.files.text import Progress
-from caerlsm_ros.pipeline.pipeline import Pipeline
-from caerlsm_ros.placing.graph.births import JUMP_NS
-from caerlsm_ros.placing.graph.graph_map import Observer
+from caerlsm_ros.pipeline.pipeline import Observer, Pipeline
 from caerlsm_ros.recordings.recording import Recording, open_recording
 from caerlsm_ros.records.types import LocatedScan, StampedScan
 
@@ -61,15 +59,11 @@ def follow(
     """Feed a whole recording to a new pipeline and return it finished, or raise FileError."""
     config = recording.config
     pipeline = Pipeline(config, observer=observer)
-    any_return, last_ns = False, 0
+    any_return = False
     for record in recording.records:
         stamped = record.scan if isinstance(record, LocatedScan) else record
         if isinstance(stamped, StampedScan):
             any_return = any_return or len(stamped.scan.points(config.max_range)) > 0
-        if isinstance(record, LocatedScan):
-            if record.scan.stamp_ns < last_ns - JUMP_NS:  # a looping replay was recorded
-                pipeline.time_jumped()
-            last_ns = record.scan.stamp_ns
         pipeline.feed(record)
     pipeline.finish()
     counters = pipeline.counters

@@ -12,6 +12,7 @@ from support import rooms
 
 from caerlsm_ros import Config, Mapper, load_map
 from caerlsm_ros.cli.main import main
+from caerlsm_ros.maps.graph_document import graph_to_document
 from caerlsm_ros.maps.saved_map import load_state
 from caerlsm_ros.pipeline.pipeline import Pipeline
 from caerlsm_ros.records.types import MarkerGraph
@@ -42,7 +43,7 @@ def test_all_that_is_stored_is_loaded():
     assert wall_map.observed_walls.tolist() == STORED["observations"]["walls"]
     assert wall_map.next_wall_id == STORED["next_wall_id"]
     assert wall_map.config.map_frame == STORED["frame_id"]
-    assert STORED["slam"].items() <= state.graph.to_dict().items()
+    assert STORED["slam"].items() <= graph_to_document(state.graph).items()
 
 
 def test_exporting_gives_the_stored_walls(tmp_path):

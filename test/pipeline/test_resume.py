@@ -7,15 +7,16 @@ from support.network import feed, follow
 from support.toolbox import SECOND, Toolbox, located, rows, stray_length
 
 from caerlsm_ros import Config
+from caerlsm_ros.maps.graph_document import graph_from_document, graph_to_document
 from caerlsm_ros.pipeline.pipeline import Pipeline
-from caerlsm_ros.placing.graph.state import GraphState, MapState
+from caerlsm_ros.placing.trajectory.state import MapState
 
 both_versions = pytest.mark.parametrize("events", [False, True])
 
 
 def saved_state(timed):
     state = follow(timed).state()
-    graph = GraphState.from_dict(json.loads(json.dumps(state.graph.to_dict())))
+    graph = graph_from_document(json.loads(json.dumps(graph_to_document(state.graph))))
     return MapState(state.wall_map, graph)
 
 
@@ -66,7 +67,9 @@ def test_beside_a_fresh_graph_the_saved_map_is_retired_untouched():
     slam = Toolbox(seed=1, start_ns=5000 * SECOND).drive(10, tick_every=5)
     pipeline = follow(slam.timed, resume=state, on_reset=retired.append)
     assert rows(pipeline) == slam.rows()
-    assert [old.graph.to_dict()["poses"] for old in retired] == [state.graph.to_dict()["poses"]]
+    assert [graph_to_document(old.graph)["poses"] for old in retired] == [
+        graph_to_document(state.graph)["poses"]
+    ]
 
 
 @both_versions
@@ -119,4 +122,6 @@ def test_a_map_from_tf_goes_on_from_tf():
 def test_a_damaged_graph_is_refused(key, value):
     state = follow(Toolbox().drive(3).tick().timed).state()
     with pytest.raises(ValueError, match=key):
-        MapState(state.wall_map, GraphState.from_dict({**state.graph.to_dict(), key: value}))
+        MapState(
+            state.wall_map, graph_from_document({**graph_to_document(state.graph), key: value})
+        )

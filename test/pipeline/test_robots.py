@@ -10,7 +10,7 @@ from support.toolbox import MOUNT, SECOND, Toolbox, located, rows, stray_length
 
 from caerlsm_ros import Config, Scan
 from caerlsm_ros.pipeline.pipeline import Pipeline
-from caerlsm_ros.placing.graph.births import MAX_WAITING
+from caerlsm_ros.placing.graph.node import MAX_WAITING
 from caerlsm_ros.placing.graph.scan_buffer import ScanBuffer
 from caerlsm_ros.records.messages import mount_record
 from caerlsm_ros.records.types import LocatedScan, Mount, NodePose, StampedScan
@@ -123,7 +123,6 @@ def test_tf_maps_keyframes_and_ignores_slam_toolbox():
 
 def test_tf_counts_nothing_twice_after_a_jump():
     pipeline = feed(Pipeline(Config()), located(range(12)))
-    pipeline.time_jumped()
     counters = feed(pipeline, located(range(1, 21))).counters
     assert (counters.nodes, counters.dropped_repeats) == (20, 12)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from caerlsm_ros.files.atomic import check_writable
 from caerlsm_ros.files.errors import reading
 from caerlsm_ros.maps.saved_map import load_state, save_state
-from caerlsm_ros.placing.graph.state import MapState
+from caerlsm_ros.placing.trajectory.state import MapState
 
 MAX_RETIRED = 8
 

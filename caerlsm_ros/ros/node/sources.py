@@ -15,9 +15,9 @@ from visualization_msgs.msg import MarkerArray
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.settings import SettingError
 from caerlsm_ros.pipeline.pipeline import Pipeline
-from caerlsm_ros.placing.graph.births import JUMP_NS
 from caerlsm_ros.records import messages
 from caerlsm_ros.records.graph_markers import read_marker_graph
+from caerlsm_ros.records.stamps import JUMP_NS
 from caerlsm_ros.records.types import MarkerGraph, Record, StampedScan
 from caerlsm_ros.ros import qos
 from caerlsm_ros.ros.node.inputs import LOG_PERIOD, Inputs

@@ -8,7 +8,7 @@ from std_srvs.srv import Trigger
 
 from caerlsm_ros.files.errors import FileError
 from caerlsm_ros.pipeline.pipeline import Pipeline
-from caerlsm_ros.placing.graph.state import MapState
+from caerlsm_ros.placing.trajectory.state import MapState
 from caerlsm_ros.ros.node.diagnostics import Diagnostics
 from caerlsm_ros.ros.node.display import Display
 from caerlsm_ros.ros.node.health import Health

@@ -8,6 +8,7 @@ from support.toolbox import Toolbox, rows, stray_length
 from caerlsm_ros import Config
 from caerlsm_ros.core.geometry import lengths, wrap
 from caerlsm_ros.pipeline.pipeline import Pipeline
+from caerlsm_ros.placing.trajectory.state import Standing
 from caerlsm_ros.records.types import MarkerGraph, NodePose, PoseGraph
 
 both_versions = pytest.mark.parametrize("events", [False, True])
@@ -91,7 +92,7 @@ def test_a_reset_retires_the_map_and_starts_another(events, before, after, from_
     assert rows(pipeline) == slam.rows()
     assert len(pipeline.state().wall_map.node_ids) == after
     if before > 1:  # one node alone makes no wall, so there may be nothing to keep
-        assert [(state.graph.ids >= 0).sum() for state in retired] == [before]
+        assert [(state.graph.standings == Standing.IN_GRAPH).sum() for state in retired] == [before]
     assert pipeline.counters.resets == 1
 
 

@@ -1,4 +1,4 @@
-"""Keeps what events and earlier snapshots say about the poses that are not yet paired."""
+"""Keeps what events and earlier snapshots say about the poses that are not yet numbered."""
 
 import math
 from collections import defaultdict
@@ -7,15 +7,15 @@ from itertools import islice
 from typing import Any
 
 from caerlsm_ros.core.geometry import Pose
-from caerlsm_ros.placing.graph.births import MAX_WAITING, Birth
-from caerlsm_ros.placing.graph.snapshot import Place, Snapshot
+from caerlsm_ros.placing.graph.node import MAX_WAITING, Node
+from caerlsm_ros.placing.trajectory.snapshot import Place, Snapshot
 from caerlsm_ros.records.types import NewNode
 
 
-class Evidence:
-    def __init__(self) -> None:
-        self.sightings: dict[Place, set[int]] = {}
-        self.tops: dict[int, int] = {}
+class Sightings:
+    def __init__(self, saved: Snapshot | None = None) -> None:
+        self.places: dict[Place, set[int]] = {}
+        self.tops = {saved.top: -(2**63)} if saved else {}
         """The highest id of each recent snapshot, and when it was last sent."""
         self._events: dict[tuple[float, ...], list[int]] = {}
 
@@ -28,31 +28,33 @@ class Evidence:
         """Note the nodes whose poses may yet come."""
         first = max(snapshot.after(newer_than), len(snapshot.ids) - MAX_WAITING)
         for node_id, place in snapshot.places(slice(first, None)):
-            self.sightings.setdefault(place, set()).add(node_id)
+            self.places.setdefault(place, set()).add(node_id)
         self.tops[snapshot.top] = snapshot.stamp_ns
-        _trim(self.sightings)
+        _trim(self.places)
         _trim(self.tops)
 
     def forget_up_to(self, node_id: int) -> None:
-        self.sightings = {at: s - {node_id} for at, s in self.sightings.items() if max(s) > node_id}
+        self.places = {at: s - {node_id} for at, s in self.places.items() if max(s) > node_id}
         self.tops = {top: stamp for top, stamp in self.tops.items() if top >= node_id}
 
     def forget_snapshots(self) -> None:
-        self.sightings, self.tops = {}, {}
+        self.places, self.tops = {}, {}
 
-    def forget_events(self, births: Iterable[Birth]) -> None:
-        for birth in births:
-            self._events.pop(_key(birth.pose), None)
+    def forget_events(self, nodes: Iterable[Node]) -> None:
+        for node in nodes:
+            self._events.pop(_key(node.pose), None)
 
-    def announce(self, births: list[Birth]) -> None:
-        """Give the births the ids of their events. Equal poses need equally many events."""
+    def announced_ids(self, nodes: list[Node]) -> dict[Node, int]:
+        """Return the ids that events gave the nodes. Equal poses need equally many events."""
         alike = defaultdict(list)
-        for birth in births if self._events else ():
-            alike[_key(birth.pose)].append(birth)
-        for key, group in alike.items():
-            ids = self._events.get(key, [])
-            for index, birth in enumerate(group):
-                birth.announced = ids[index] if len(ids) == len(group) else None
+        for node in nodes if self._events else ():
+            alike[_key(node.pose)].append(node)
+        return {
+            node: node_id
+            for key, group in alike.items()
+            if len(ids := self._events.get(key, [])) == len(group)
+            for node, node_id in zip(group, ids, strict=True)
+        }
 
 
 def _key(pose: Pose) -> tuple[float, ...]:

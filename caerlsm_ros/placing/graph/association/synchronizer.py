@@ -6,18 +6,19 @@ pose, and then settles all poses up to it.
 
 from collections.abc import Iterator
 
-from caerlsm_ros.placing.graph.births import Birth
-from caerlsm_ros.placing.graph.ledger import REORDERING_NS, Ledger, Update
-from caerlsm_ros.placing.graph.lineage import Comparison
-from caerlsm_ros.placing.graph.snapshot import Snapshot
+from caerlsm_ros.placing.graph.association.association import REORDERING_NS, Association, Update
+from caerlsm_ros.placing.graph.node import Node
+from caerlsm_ros.placing.trajectory.comparison import Comparison
+from caerlsm_ros.placing.trajectory.snapshot import Snapshot
+from caerlsm_ros.records.types import NewNode
 
 _MAX_SNAPSHOTS = 256
 _MAX_SNAPSHOT_NODES = 500_000
 
 
-class Tracker:
-    def __init__(self, saved: Snapshot | None = None) -> None:
-        self.ledger = Ledger(saved)
+class Synchronizer:
+    def __init__(self, association: Association) -> None:
+        self._association = association
         self.closing = False
         """Whether a closure was announced that no snapshot has shown yet."""
         self._waiting: list[Snapshot] = []
@@ -31,17 +32,21 @@ class Tracker:
         """Whether the graph is known to be ahead of the last update."""
         return self.closing or any(s.from_markers and not self._is_old(s) for s in self._waiting)
 
-    def add_births(self, births: list[Birth]) -> Iterator[Update]:
+    def add_nodes(self, nodes: list[Node]) -> Iterator[Update]:
         """Take what a `pose` gave, which is nothing if it had come before."""
-        self._replaying = not births
-        for birth in births:
-            self.ledger.hold(birth)
+        self._replaying = not nodes
+        for node in nodes:
+            self._association.add_node(node)
             self._poses_flow = True
-        return self.advance()
+        return self._advance()
+
+    def add_event(self, event: NewNode) -> Iterator[Update]:
+        self._association.add_event(event)
+        return self._advance()
 
     def add_closure(self, stamp_ns: int) -> None:
-        now = self.ledger.current
-        self.closing |= now is None or self.ledger.is_saved or stamp_ns >= now.stamp_ns
+        now = self._association.current
+        self.closing |= now is None or self._association.is_saved or stamp_ns >= now.stamp_ns
 
     def add_snapshot(self, snapshot: Snapshot) -> Iterator[Update]:
         if snapshot.from_markers:
@@ -49,57 +54,55 @@ class Tracker:
                 self._overdue = len(self._waiting)
             self._has_markers, self._poses_flow = True, False
         else:
-            self._pose_graph, now = snapshot, self.ledger.current
+            self._pose_graph = snapshot
             self._waiting = [other.with_headings(snapshot) for other in self._waiting]
-            if now and (exact := now.with_headings(snapshot)) is not now:
-                self.ledger.current = exact
-                yield Update(exact, True, self.ledger.has_reached(exact))
+            yield from self._association.add_headings(snapshot)
         self._waiting.append(snapshot)
         room = min(max(_MAX_SNAPSHOT_NODES // len(snapshot.ids), 3), _MAX_SNAPSHOTS)
         self._overdue = max(self._overdue, len(self._waiting) - room)
-        yield from self.advance()
+        yield from self._advance()
 
-    def advance(self, patient: bool = True) -> Iterator[Update]:
+    def _advance(self, patient: bool = True) -> Iterator[Update]:
         """Settle every snapshot whose time has come."""
-        ledger = self.ledger
+        association = self._association
         if self._waiting:
-            ledger.evidence.announce(ledger.held)
+            association.match_events()
         while self._waiting:
-            head, held = self._waiting[0], ledger.held
-            tops = map(ledger.top_birth, self._waiting)
-            births: list[Birth] | None
+            head, pending = self._waiting[0], association.pending
+            tops = map(association.top_node, self._waiting)
+            nodes: list[Node] | None
             top = None
             if self._is_overtaken(head):
-                births = None
+                nodes = None
             elif self._shows_no_new_node(head):
-                births = []
+                nodes = []
             elif top := next(tops):
                 if patient and self._awaits_pose_graph(head):
                     return
-                births = held[: held.index(top) + 1]
+                nodes = pending[: pending.index(top) + 1]
             elif (later := next(filter(None, tops), None)) or self._overdue or not patient:
-                end = held.index(later) if later else len(held)
-                births = held[:end] if self._is_news(head) else None
+                end = pending.index(later) if later else len(pending)
+                nodes = pending[:end] if self._is_news(head) else None
             else:
                 return
             del self._waiting[0]
             self._overdue = max(self._overdue - 1, 0)
-            if births is not None:
+            if nodes is not None:
                 self.closing = False
-                yield ledger.settle(self._with_headings(head), births, top is not None)
+                yield association.settle(self._with_headings(head), nodes, top is not None)
 
     def finish(self) -> Iterator[Update]:
         """Settle what waits, since nothing more will come."""
-        yield from self.advance(patient=False)
-        ledger = self.ledger
-        ledger.evidence.announce(ledger.held)
-        if ledger.current and not ledger.is_saved:
-            yield ledger.settle(ledger.current, ledger.held, False)
+        yield from self._advance(patient=False)
+        association = self._association
+        association.match_events()
+        if association.current and not association.is_saved:
+            yield association.settle(association.current, association.pending, False)
             if not self.closing:
-                yield ledger.settle_announced(ledger.current)
+                yield association.settle_announced(association.current)
 
     def _has_changed(self, snapshot: Snapshot) -> bool:
-        return self.ledger.current is None or not snapshot.extends(self.ledger.current)
+        return self._association.current is None or not snapshot.extends(self._association.current)
 
     def _with_headings(self, snapshot: Snapshot) -> Snapshot:
         exact = self._pose_graph
@@ -113,13 +116,15 @@ class Tracker:
 
     def _is_old(self, snapshot: Snapshot) -> bool:
         """Say whether it shows a past that has been seen, unless SLAM started over."""
-        now = self.ledger.current
+        now = self._association.current
         if now is None or snapshot.top > now.top:
             return False
-        return self._replaying or (snapshot.stamp_ns < now.stamp_ns and not self.ledger.is_saved)
+        return self._replaying or (
+            snapshot.stamp_ns < now.stamp_ns and not self._association.is_saved
+        )
 
     def _is_overtaken(self, snapshot: Snapshot) -> bool:
-        now = self.ledger.current
+        now = self._association.current
         if now is None or not self._is_old(snapshot):
             return False
         return not snapshot.from_markers or 0 < now.stamp_ns - snapshot.stamp_ns < REORDERING_NS
@@ -129,13 +134,13 @@ class Tracker:
         return not self._is_old(snapshot) and (snapshot.from_markers or not self._has_markers)
 
     def _shows_no_new_node(self, snapshot: Snapshot) -> bool:
-        now = self.ledger.current
+        now = self._association.current
         by_hand = snapshot.from_markers and not self._is_old(snapshot)
-        if by_hand and self.ledger.is_rearranged(snapshot):
+        if by_hand and self._association.is_rearranged(snapshot):
             return True
-        if now is None or snapshot.top != now.top or not self.ledger.has_reached(snapshot):
+        if now is None or snapshot.top != now.top or not self._association.has_reached(snapshot):
             return False
         if snapshot.extends(now):
-            return not self.ledger.is_retraced(snapshot)
-        new_birth = self.ledger.top_birth(snapshot)
-        return by_hand and not new_birth and Comparison(now, snapshot).is_proven()
+            return not self._association.is_retraced(snapshot)
+        new_node = self._association.top_node(snapshot)
+        return by_hand and not new_node and Comparison(now, snapshot).is_proven()

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from caerlsm_ros.core.geometry import Floats, Ints
-from caerlsm_ros.placing.graph.nodes import UNIT
+from caerlsm_ros.placing.trajectory.node_table import UNIT
 
 _CELL = 1.0
 """Metres: the side of a bin, and the most between two points of a segment."""
@@ -23,7 +23,7 @@ _TILE_NODES = 4096
 """More nodes than this are aligned in tiles, which bounds the memory needed."""
 
 
-def alignment_votes(segments: NDArray[Any], places: Floats, yaws: Floats) -> tuple[Floats, Floats]:
+def wall_votes(segments: NDArray[Any], places: Floats, yaws: Floats) -> tuple[Floats, Floats]:
     """Return each node's turn and its weight, given the table's segments (N, S, 2, 2)."""
     votes, weights = np.zeros(len(yaws)), np.zeros(len(yaws))
     tiles = [np.arange(len(yaws))]

@@ -1,6 +1,6 @@
 """Recovers the optimised yaw of each node, since slam_toolbox's markers carry only x and y.
 
-The unknown is how far each node has turned since its birth. Each step along the chain votes for
+The unknown is how far each node has turned since it was made. Each step along the chain votes for
 the angle by which it has turned, each node's segments vote for the angle that lays them on the
 map, and neighbours are tied together. That is one tridiagonal system, solved a few times over
 with fresh weights. Where the optimiser strained the chain, both steps and ties count for less.
@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from caerlsm_ros.core.geometry import Floats, wrap
-from caerlsm_ros.placing.graph.alignment import alignment_votes
-from caerlsm_ros.placing.graph.nodes import Rows
+from caerlsm_ros.placing.trajectory.node_table import Rows
+from caerlsm_ros.placing.trajectory.wall_votes import wall_votes
 
 # Standard deviations. Halving or doubling any one changes the errors little.
 _STEP_NOISE = 0.0005
@@ -37,15 +37,15 @@ def recover_headings(nodes: Rows, poses: Floats) -> Floats:
     known = unmoved | ~np.isnan(poses[:, 2])
     if known.all():
         return yaws
-    born = nodes["birth"]
-    chain = Chain(born, poses, wrap(yaws - born[:, 2]), known, np.diff(nodes["epoch"]) != 0)
+    first = nodes["first_pose"]
+    chain = Chain(first, poses, wrap(yaws - first[:, 2]), known, np.diff(nodes["epoch"]) != 0)
     for _ in range(_PASSES):
         chain.solve()
     for _ in range(_PASSES):
-        votes, weights = alignment_votes(nodes["segments"], poses[:, :2], born[:, 2] + chain.turns)
+        votes, weights = wall_votes(nodes["segments"], poses[:, :2], first[:, 2] + chain.turns)
         noise = _matching_noise((chain.turns + votes)[weights > 1.0])
         chain.solve(votes, weights / (1.0 + weights * noise**2))
-    return np.where(known, yaws, wrap(born[:, 2] + chain.turns))
+    return np.where(known, yaws, wrap(first[:, 2] + chain.turns))
 
 
 def smooth_turns(before: Floats, after: Floats) -> Floats:

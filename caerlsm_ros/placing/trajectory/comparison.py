@@ -3,7 +3,7 @@
 import numpy as np
 
 from caerlsm_ros.core.geometry import Floats, Ints
-from caerlsm_ros.placing.graph.snapshot import Snapshot
+from caerlsm_ros.placing.trajectory.snapshot import Snapshot
 
 _CHORD_NODES = 5
 _NODES_FOR_SHAPE = 3
@@ -75,13 +75,13 @@ class Comparison:
         return kept
 
 
-def shared_ids(old: Snapshot, new: Snapshot, born_from: int | None) -> int:
+def shared_ids(old: Snapshot, new: Snapshot, new_from: int | None) -> int:
     """Return the id below which `new` holds the nodes of `old`; 0 if it is another graph.
 
     A graph that is loaded from a file may lack the last nodes of `old`, and use their ids again.
-    The nodes from `born_from` on are known to be new.
+    The nodes from `new_from` on are known to be new.
     """
-    end = min(old.top + 1, new.top + 1, old.top + 1 if born_from is None else born_from)
+    end = min(old.top + 1, new.top + 1, old.top + 1 if new_from is None else new_from)
     parting = Comparison(old, new, end).parting_id()
     end = end if parting is None else parting
     return end if Comparison(old, new, end).is_proven() else 0

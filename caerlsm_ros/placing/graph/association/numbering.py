@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from caerlsm_ros.placing.graph.births import Birth
-from caerlsm_ros.placing.graph.snapshot import Place, Snapshot
+from caerlsm_ros.placing.graph.node import Node
+from caerlsm_ros.placing.trajectory.snapshot import Place, Snapshot
 
 _SHORTEST_SCAN_PERIOD_NS = 10_000_000
 _SPOT = 0.01
@@ -25,20 +25,16 @@ class Anchor(NamedTuple):
     stamp_ns: int
     announced: bool
 
-    @classmethod
-    def of(cls, birth: Birth, node_id: int) -> "Anchor":
-        return cls(node_id, birth.stamp_ns, birth.announced == node_id)
-
 
 @dataclass
-class Run:
-    """The ids of the oldest births, up to the newest anchor; None where a node is in doubt."""
+class Numbering:
+    """The ids of the oldest nodes, up to the newest anchor; None where a node is in doubt."""
 
     ids: list[int | None]
     seamless: bool = False
     """Whether it goes on from the last paired node with no pose missing."""
     broken: bool = False
-    """Whether these births cannot all follow that node in one graph."""
+    """Whether these nodes cannot all follow that node in one graph."""
     before_losses: list[int] = field(default_factory=list)
     """The ids, known by their place alone, after which a pose is missing."""
 
@@ -47,55 +43,65 @@ class Run:
         return next((node_id for node_id in self.ids if node_id is not None), None)
 
 
-def sight(births: list[Birth], snapshot: Snapshot, newer_than: int) -> dict[Place, set[int]]:
-    """Return the ids of the nodes that lie exactly where one of the births was."""
+def sight(nodes: list[Node], snapshot: Snapshot, newer_than: int) -> dict[Place, set[int]]:
+    """Return the ids of the snapshot's nodes that lie exactly where one of `nodes` was made."""
     first = snapshot.after(newer_than)
-    hits = np.flatnonzero(np.isin(snapshot.poses[first:, 0], [birth.pose[0] for birth in births]))
+    hits = np.flatnonzero(np.isin(snapshot.poses[first:, 0], [node.pose[0] for node in nodes]))
     found: dict[Place, set[int]] = {}
     for node_id, place in snapshot.places(first + hits):
         found.setdefault(place, set()).add(node_id)
     return found
 
 
-def anchors(births: list[Birth], *sightings: dict[Place, set[int]]) -> list[int | None]:
-    """Return each birth's id where its place names one node, or picks out its event's."""
+def anchors(
+    nodes: list[Node], announced: dict[Node, int], *sightings: dict[Place, set[int]]
+) -> list[int | None]:
+    """Return each node's id where its place names one node, or picks out its event's."""
     sharing: dict[Place, int] = defaultdict(int)
-    for birth in births:
-        sharing[birth.place] += 1
+    for node in nodes:
+        sharing[node.place] += 1
     found: list[int | None] = []
-    for birth in births:
-        ids = set().union(*(seen.get(birth.place, ()) for seen in sightings))
-        if birth.announced is not None:
-            found.append(birth.announced if birth.announced in ids else None)
+    for node in nodes:
+        ids = set().union(*(seen.get(node.place, ()) for seen in sightings))
+        if node in announced:
+            found.append(announced[node] if announced[node] in ids else None)
         else:
-            found.append(ids.pop() if len(ids) == sharing[birth.place] == 1 else None)
+            found.append(ids.pop() if len(ids) == sharing[node.place] == 1 else None)
     return found
 
 
 def number(
-    births: list[Birth], anchored: list[int | None], last: Anchor | None, tops: dict[int, int]
-) -> Run:
-    """Walk back from the newest anchor to `last`, and count the births in between."""
+    nodes: list[Node],
+    announced: dict[Node, int],
+    anchored: list[int | None],
+    last: Anchor | None,
+    tops: dict[int, int],
+) -> Numbering:
+    """Walk back from the newest anchor to `last`, and count the nodes in between."""
     count = max((i + 1 for i, node_id in enumerate(anchored) if node_id is not None), default=0)
-    ids = [births[i].announced if anchored[i] is None else anchored[i] for i in range(count)]
-    stamps = [birth.stamp_ns for birth in births[:count]]
-    chain = [(i, Anchor.of(births[i], n)) for i, n in enumerate(ids) if n is not None]
-    run = Run(ids, seamless=bool(last and chain))
+    ids = [announced.get(nodes[i]) if anchored[i] is None else anchored[i] for i in range(count)]
+    stamps = [node.stamp_ns for node in nodes[:count]]
+    chain = [
+        (i, Anchor(n, stamps[i], announced.get(nodes[i]) == n))
+        for i, n in enumerate(ids)
+        if n is not None
+    ]
+    numbering = Numbering(ids, seamless=bool(last and chain))
     for (start, earlier), (end, later) in reversed(list(pairwise([(-1, last), *chain]))):
         assert later
         if earlier and not _can_follow(earlier, later, end - start):
             ids[:end] = [None] * end
-            return Run(ids, broken=True)
+            return Numbering(ids, broken=True)
         gap = later.node_id - earlier.node_id if earlier else math.inf
         if gap == end - start and _rising(stamps[max(start, 0) : end + 1]):
             ids[start + 1 : end] = range(later.node_id - (end - start - 1), later.node_id)
         else:
             _count_from_top(ids, stamps, start + 1, end, tops)
         if earlier and gap > end - start and not earlier.announced:
-            run.before_losses.append(earlier.node_id)
-        run.seamless &= gap == end - start
-        run.broken |= gap < end - start
-    return run
+            numbering.before_losses.append(earlier.node_id)
+        numbering.seamless &= gap == end - start
+        numbering.broken |= gap < end - start
+    return numbering
 
 
 def mistakable(before_losses: list[int], snapshot: Snapshot) -> list[int]:
@@ -117,7 +123,7 @@ def mistakable(before_losses: list[int], snapshot: Snapshot) -> list[int]:
 def _count_from_top(
     ids: list[int | None], stamps: list[int], first: int, end: int, tops: dict[int, int]
 ) -> None:
-    """Number the births before `end` if they are all that came after some snapshot was sent."""
+    """Number the nodes before `end` if they are all that came after some snapshot was sent."""
     anchor = ids[end]
     assert anchor is not None
     for top, sent in reversed(tops.items()):

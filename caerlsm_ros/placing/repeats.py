@@ -6,20 +6,26 @@ from collections import deque
 import numpy as np
 
 from caerlsm_ros.core.geometry import Pose
-from caerlsm_ros.placing.graph.births import MAX_WAITING
+from caerlsm_ros.placing.graph.node import MAX_WAITING
+from caerlsm_ros.placing.trajectory.state import GraphState
 from caerlsm_ros.records.types import NodePose
 
 _STRAYS = 3
 
 
 class Repeats:
-    def __init__(self) -> None:
+    def __init__(self, saved: GraphState | None) -> None:
         self._seen = array("q")
         self._newest_ns = -(2**63)
         self._echoes: deque[NodePose] = deque(maxlen=MAX_WAITING)
         self._strays = 0
         self._span: tuple[int, int] | None = None
         self._past_spans: deque[tuple[int, int]] = deque(maxlen=64)
+        if saved:
+            for stamp_ns, pose in zip(
+                saved.stamps_ns.tolist(), saved.first_poses.tolist(), strict=True
+            ):
+                self.add(stamp_ns, pose)
 
     def add(self, stamp_ns: int, pose: Pose) -> None:
         self._seen.append(hash((stamp_ns, *pose)))

@@ -1,0 +1,1 @@
+"""Data association: which node of the graph each `pose` message announced."""

@@ -1,0 +1,1 @@
+"""Where each mapped scan was taken, and how those poses move when the graph is optimised."""

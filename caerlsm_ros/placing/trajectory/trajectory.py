@@ -1,0 +1,163 @@
+"""The nodes of one map: where each is now, and how it stands to slam_toolbox's graph."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from caerlsm_ros.core.geometry import Floats, Ints, Pose, compose, transform, wrap
+from caerlsm_ros.placing.edits import Correction, PlacedScan
+from caerlsm_ros.placing.trajectory import node_table
+from caerlsm_ros.placing.trajectory.comparison import Comparison
+from caerlsm_ros.placing.trajectory.continuity import agrees
+from caerlsm_ros.placing.trajectory.detached import carry_along
+from caerlsm_ros.placing.trajectory.headings import recover_headings
+from caerlsm_ros.placing.trajectory.node_table import NODE, UNIT, Rows
+from caerlsm_ros.placing.trajectory.snapshot import Snapshot
+from caerlsm_ros.placing.trajectory.state import GraphState, MapState, Standing
+from caerlsm_ros.records.types import Keyframe
+
+_RECENT_NODES = 6
+
+
+class Trajectory:
+    """A node is known by its row. `mapped` counts the scans that were merged."""
+
+    def __init__(self, saved: MapState | None = None) -> None:
+        self._nodes: Rows = node_table.restored_rows(saved) if saved else np.zeros(0, NODE)
+        self.snapshot = saved.graph.snapshot if saved else None
+        """The version of the graph that the poses agree with."""
+        self.mapped = len(saved.wall_map.poses) if saved else 0
+        self._recent: deque[int] = deque(maxlen=_RECENT_NODES)
+        self._highest_id = int(self._nodes["id"][self._in_graph()].max(initial=-1))
+        self._epoch = int(self._nodes["epoch"].max(initial=0))
+
+    def state(self) -> GraphState:
+        return node_table.graph_state(self._nodes, self.snapshot)
+
+    def standing(self, row: int) -> Standing:
+        return Standing(self._nodes["standing"][row])
+
+    def pose(self, row: int) -> Floats:
+        return np.array(self._nodes["pose"][row])
+
+    def is_merged(self, row: int) -> bool:
+        return bool(self._nodes["key"][row] >= 0)
+
+    def has_only(self, standing: Standing) -> bool:
+        return bool((self._nodes["standing"] == standing).all())
+
+    def append(self, stamp_ns: int, pose: Pose, standing: Standing) -> int:
+        """Add a node at the pose that it was made with, and return its row."""
+        self._nodes = node_table.one_longer(self._nodes)
+        self._nodes[-1] = 0, stamp_ns, -1, self._epoch, pose, pose, 0.0, 0.0, standing
+        return len(self._nodes) - 1
+
+    def keep_segments(self, row: int, segments: Floats) -> None:
+        """Note what a node saw, as segments (n, 2, 2) in the base frame."""
+        longest = node_table.longest_packed(segments)
+        self._nodes["segments"][row, : len(longest)] = longest
+
+    def identify(self, row: int, node_id: int) -> None:
+        """Make a node the graph's node of that id, in place of any other."""
+        if node_id <= self._highest_id:
+            self.detach_ids([node_id])
+        self._highest_id = max(self._highest_id, node_id)
+        self._nodes["standing"][row], self._nodes["id"][row] = Standing.IN_GRAPH, node_id
+
+    def detach(self, row: int, pose: Floats | None = None) -> None:
+        """Untie a node from the graph. One that is not merged yet can be given another pose."""
+        self._nodes["standing"][row] = Standing.DETACHED
+        if pose is not None:
+            self._nodes["pose"][row] = pose
+
+    def detach_ids(self, node_ids: Sequence[int]) -> int:
+        """Untie nodes from the graph, and return how many there were."""
+        named = self._in_graph() & np.isin(self._nodes["id"], node_ids)
+        self._nodes["standing"][named] = Standing.DETACHED
+        return int(named.sum())
+
+    def cut_off(self, first_id: int) -> None:
+        """Untie the nodes from this id on, which the graph is about to use again."""
+        nodes = self._nodes
+        nodes["standing"][self._in_graph() & (nodes["id"] >= first_id)] = Standing.DETACHED
+        self._highest_id = min(self._highest_id, first_id - 1)
+        if old := self.snapshot:
+            kept = old.after(first_id - 1)
+            self.snapshot = Snapshot(old.stamp_ns, old.ids[:kept], old.poses[:kept])
+
+    def merge(self, row: int, keyframe: Keyframe) -> PlacedScan:
+        """Place a node's scan where the node now is."""
+        node = self._nodes[row]
+        node["key"], node["mount"] = self.mapped, keyframe.mount
+        self._recent.append(row)
+        self.mapped += 1
+        x, y, yaw = compose(node["pose"], keyframe.mount).tolist()
+        return PlacedScan(self.mapped - 1, keyframe.scan, (x, y, yaw))
+
+    def continues_with(self, pose: Pose, segments: Floats, steps: int) -> bool:
+        """Say whether a node agrees with the last ones merged, the newest `steps` before it."""
+        if not self._recent:
+            return self.mapped == 0 and steps == 1
+        recent = self._nodes[list(self._recent)]
+        known = transform(recent["pose"][:, None, None], UNIT * recent["segments"])
+        path = [*recent["pose"][:, :2].tolist(), pose[:2]]
+        *earlier, step = map(math.dist, path, path[1:])
+        excess = min((abs(step - steps * other) for other in earlier), default=math.inf)
+        return agrees(transform(pose, segments), known.reshape(-1, 2, 2), excess)
+
+    def follow(
+        self, snapshot: Snapshot, rows: list[int] | None, confirmed: bool
+    ) -> tuple[int, bool, list[Correction]]:
+        """Put the nodes where the snapshot has them, looking at `rows` alone if the rest stayed.
+
+        Returns how many nodes it no longer has, whether any moved, and what the mapper must do.
+        If it is `confirmed`, the unconfirmed nodes are newer than it is.
+        """
+        old, self.snapshot = self.snapshot, snapshot
+        if rows == []:
+            return 0, False, []
+        gone, moved, turned = self._compare(snapshot, slice(None) if rows is None else rows)
+        if rows is None and old and not moved:
+            moved = Comparison(old, snapshot).moved
+        if not (moved or turned):
+            return gone, moved, []
+        shifted = self._nodes[["key", "pose", "mount"]][
+            self._adjust(old or snapshot, snapshot, confirmed)
+        ]
+        lasers = compose(shifted["pose"], shifted["mount"])
+        return gone, moved, [Correction(shifted["key"].astype(np.int64), lasers)][: len(shifted)]
+
+    def _in_graph(self, rows: slice | list[int] = slice(None)) -> Rows:
+        return np.asarray(self._nodes["standing"][rows] == Standing.IN_GRAPH)
+
+    def _compare(self, snapshot: Snapshot, rows: slice | list[int]) -> tuple[int, bool, bool]:
+        """Detach and count the nodes that are gone; say whether others moved, or turned."""
+        nodes, in_graph = self._nodes, self._in_graph(rows)
+        at = snapshot.find(nodes["id"][rows])
+        gone = in_graph & (at < 0) & (nodes["id"][rows] <= snapshot.top)
+        nodes["standing"][rows] = np.where(gone, Standing.DETACHED, nodes["standing"][rows])
+        change = (snapshot.poses[at] - nodes["pose"][rows])[in_graph & (at >= 0)]
+        turned = (np.abs(wrap(np.nan_to_num(change[:, 2]))) > 1e-9).any()
+        return int(gone.sum()), bool(change[:, :2].any()), bool(turned)
+
+    def _adjust(self, old: Snapshot, new: Snapshot, confirmed: bool) -> Ints:
+        """Move the nodes, and return the rows of the merged ones that moved."""
+        nodes = self._nodes
+        ids, merged, before = nodes["id"], nodes["key"] >= 0, nodes["pose"].copy()
+        at = new.find(ids)
+        shown, unconfirmed = self._in_graph() & (at >= 0), nodes["standing"] == Standing.UNCONFIRMED
+        live = np.flatnonzero(shown)
+        live = live[np.argsort(ids[live], kind="stable")]
+        after = before.copy()
+        after[live] = new.poses[at[live]]
+        made_since = (after[:, :2] == nodes["first_pose"][:, :2]).all(axis=1)
+        self._epoch += 1
+        nodes["epoch"][made_since & ((shown & (ids != 0)) | unconfirmed)] = self._epoch
+        chain = nodes if np.array_equal(live, np.arange(len(nodes))) else nodes[live]
+        after[live, 2] = recover_headings(chain, after[live])
+        if len(rows := np.flatnonzero(merged & ~shown & ~(confirmed & unconfirmed))):
+            after[rows] = carry_along(rows, merged & shown, before, after, old, new)
+        nodes["pose"] = after
+        return np.flatnonzero(merged & (after != before).any(axis=1))
