@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from caerlsm_ros.core.config import Config
-from caerlsm_ros.core.extraction import extract_segments
+from caerlsm_ros.core.extraction import Extractor
 from caerlsm_ros.core.geometry import Floats, transform
 from caerlsm_ros.core.scan import Scan
 from caerlsm_ros.placing.counters import Counters
@@ -31,7 +31,7 @@ class ScanFinder:
     """Each `add` returns the nodes that it completed, for which `scan_of` then has an answer."""
 
     def __init__(self, config: Config, mounts: Mounts, counters: Counters) -> None:
-        self._config, self._mounts, self._counters = config, mounts, counters
+        self._extractor, self._mounts, self._counters = Extractor(config), mounts, counters
         self._buffer: ScanBuffer | None = None
         self._without_scan: dict[int, Node] = {}
         self._without_mount: list[tuple[Node, StampedScan]] = []
@@ -95,10 +95,13 @@ class ScanFinder:
                 del self._without_mount[0]
                 self._counters.dropped_no_mount += 1
             return []
-        scan = _reversed(stamped.scan) if mount.upside_down else stamped.scan
-        ends = extract_segments(scan, self._config).reshape(-1, 2, 2)
+        scan = self._extractor.extract(
+            _reversed(stamped.scan) if mount.upside_down else stamped.scan
+        )
         keyframe = Keyframe(node.stamp_ns, node.pose, mount.pose, scan)
-        self._found[node] = NodeScan(keyframe, transform(mount.pose, ends))
+        self._found[node] = NodeScan(
+            keyframe, transform(mount.pose, scan.segments.reshape(-1, 2, 2))
+        )
         return [node]
 
 
