@@ -9,6 +9,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
     "paper": {
         "refine": False,
+        "align": False,
         "min_segment_length": 0.6,
         "min_segment_points": 10,
         "max_heading_deviation_deg": 4.0,
@@ -57,13 +58,16 @@ class Config:
     refine: bool = setting(
         True, "Split, trim and join walls, and remove those seen through; false is the paper."
     )
+    align: bool = setting(
+        True, "Fit scans to the map before merging them; false takes the poses as given."
+    )
     threads: int = setting(
         0, "Threads that adjust the map; 0 takes one a core, up to 8.", bounds=(0, 256)
     )
     pose_source: str = setting(
         "auto",
         "Where poses come from; auto takes the best that is published.",
-        choices=("auto", "pose_graph", "markers", "tf"),
+        choices=("auto", "pose_graph", "markers", "tf", "scans"),
     )
     laser_mount: tuple[float, ...] = setting(
         (),

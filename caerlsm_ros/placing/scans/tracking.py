@@ -1,0 +1,82 @@
+"""Follows a robot from scan to scan: a guess from its motion, and other guesses if that fails."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+
+from caerlsm_ros.core.geometry import Pose
+from caerlsm_ros.core.scan import Scan
+from caerlsm_ros.core.surfaces import FAR, NEAR, Location, Surfaces
+from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, scaled, step_between
+
+SUSPECT = 0.9
+"""A scan that fits worse than this share of what the last few did is tried from other guesses."""
+BETTER = 0.05
+"""By how much another guess must fit better. Standing still always fits a little better."""
+TURNS = tuple(math.radians(sign * angle) for angle in (10, 22, 40) for sign in (1, -1))
+MAX_STEP = 3.0
+"""Metres. A longer step of the odometry is a jump or a reset, unless the scan bears it out."""
+MAX_COASTING = 3.0
+"""Times the last interval, for which the last velocity is taken to hold."""
+
+
+class ScanTracker:
+    """Tracks the base on any surfaces, and adds nothing to them."""
+
+    def __init__(self, surfaces: Surfaces) -> None:
+        self.surfaces = surfaces
+        self.pose = STILL
+        self._stamp_ns = 0
+        self._odometry: Pose | None = None
+        self._step, self._interval_ns = STILL, 0
+        self._fits: deque[float] = deque(maxlen=5)
+
+    def start(self, pose: Pose, stamp_ns: int, odometry: Pose | None = None) -> None:
+        """Go on from a known pose of the base, with the velocity so far."""
+        self.pose, self._stamp_ns, self._odometry = pose, stamp_ns, odometry
+
+    def coasted(self, interval_ns: int) -> Pose:
+        """Return the step that the base makes in that time, at its last velocity."""
+        if self._interval_ns <= 0:
+            return self._step
+        return scaled(self._step, min(max(interval_ns / self._interval_ns, 0.0), MAX_COASTING))
+
+    def track(
+        self, scan: Scan, stamp_ns: int, odometry: Pose | None = None, mount: Pose = STILL
+    ) -> Location:
+        """Return the base's pose at an upright scan. `odometry` is the base's, in any frame."""
+        coasted = self.coasted(stamp_ns - self._stamp_ns)
+        steps = [coasted, STILL]
+        if odometry is not None and self._odometry is not None:
+            driven = step_between(self._odometry, odometry)
+            steps.insert(0 if math.hypot(driven[0], driven[1]) <= MAX_STEP else 2, driven)
+        guesses = [advanced(advanced(self.pose, step), mount) for step in steps]
+        laser, fit = self._search(scan, guesses)
+        pose = advanced(laser, step_between(mount, STILL))
+        if stamp_ns != self._stamp_ns:  # two lidars may share a stamp
+            self._step = step_between(self.pose, pose)
+            self._interval_ns = stamp_ns - self._stamp_ns
+        self.start(pose, stamp_ns, odometry)
+        self._fits.append(fit)
+        return Location(pose, fit)
+
+    def _search(self, scan: Scan, guesses: list[Pose]) -> Location:
+        best = self.surfaces.locate(scan, guesses[0], NEAR)
+        usual = sorted(self._fits)[len(self._fits) // 2] if self._fits else 1.0
+        needed = best.fit + BETTER
+        for guess in _retries(guesses):
+            if best.fit >= SUSPECT * usual:
+                break
+            found = self.surfaces.locate(scan, guess, FAR)
+            if found.fit > needed:
+                best, needed = found, found.fit + 0.2 * BETTER
+        return best
+
+
+def _retries(guesses: list[Pose]) -> Iterator[Pose]:
+    for index, guess in enumerate(guesses):
+        if all(apart(guess, tried) > NEAR for tried in guesses[:index]):
+            yield guess
+    x, y, yaw = guesses[0]
+    for turn in TURNS:
+        yield x, y, yaw + turn
