@@ -21,7 +21,7 @@ from caerlsm_ros.evaluation.judge import Judge
 from caerlsm_ros.evaluation.line_map import LineMap
 from caerlsm_ros.maps.saved_map import save_state
 from caerlsm_ros.pipeline.offline import map_recording
-from caerlsm_ros.placing.trajectory.state import LOOSE, GraphState, MapState
+from caerlsm_ros.placing.trajectory.state import GraphState, MapState, Standing
 from caerlsm_ros.sim.buildings import office
 from caerlsm_ros.sim.slam import Simulation
 
@@ -88,7 +88,8 @@ def _many_offices() -> MapState:
             node += 1
     wall_map = mapper.snapshot()
     graph = GraphState.without_graph(wall_map)
-    graph.ids[:] = LOOSE  # as if slam_toolbox had pruned them, so that its new graph keeps them
+    # As if slam_toolbox had pruned them, so that its new graph keeps them.
+    graph.standings[:] = Standing.DETACHED
     return MapState(wall_map, graph)
 
 

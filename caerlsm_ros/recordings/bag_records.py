@@ -9,14 +9,15 @@ from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.scan import MAX_BEAMS
 from caerlsm_ros.files.errors import FileError, Warn
 from caerlsm_ros.files.text import Progress
+from caerlsm_ros.placing.frames.locator import Locator
 from caerlsm_ros.recordings import decoder as types
 from caerlsm_ros.recordings.bags.bag import Bag
 from caerlsm_ros.recordings.bags.blocks import Message
-from caerlsm_ros.recordings.frames import REPLAY, Frames
-from caerlsm_ros.recordings.locator import Locator, clocks_disagree
+from caerlsm_ros.recordings.tf_survey import REPLAY, TfSurvey
 from caerlsm_ros.recordings.topics import choose_topics
 from caerlsm_ros.records import messages
 from caerlsm_ros.records.graph_markers import read_marker_graph
+from caerlsm_ros.records.transforms import transforms_in
 from caerlsm_ros.records.types import Record
 
 MAX_LASER_FRAMES = 16
@@ -43,13 +44,14 @@ class BagRecords:
         self._scan_topic = topics.scan
         first = self._decoder.decode(next(bag.messages([topics.scan])))
         laser = first.header.frame_id.lstrip("/")
-        self._frames = Frames(bag, self._decoder, config, topics.scan, laser)
+        self._survey = TfSurvey(bag, self._decoder, config, topics.scan, laser)
         graph = [
             name
             for name in topics.graph
             if config.pose_source != "markers" or bag.topics[name].type == types.MARKERS
         ]
         self._locator: Locator | None = None
+        self._by_arrival = False
         self.located_by = ""
         """What locates the scans, unless slam_toolbox does."""
         self.config = config
@@ -58,16 +60,20 @@ class BagRecords:
             self._topics = [topics.scan, topics.pose, *graph]
             self._fit_to_slam(topics.pose, graph)
         elif config.pose_source in ("auto", "tf"):
-            poses = self._frames.pose_route(passed_over=topics.pose)
-            self._frames.mount(laser)
-            by_arrival = clocks_disagree(bag, self._decoder, topics.scan, poses)
-            self._locator, self.located_by = Locator(poses, by_arrival), poses.description
-            self._topics = [topics.scan, *poses.topics]
+            poses = self._survey.pose_route(passed_over=topics.pose)
+            self._survey.mount(laser)
+            tree, sources = self._survey.tree, [poses.topic] if poses.topic else self._survey.topics
+            moving = [link for link, _ in poses.links if link in tree.changing]
+            moving = [poses.links[0][0]] if poses.topic else moving
+            self._by_arrival = bool(moving) and self._survey.clocks_disagree(sources, moving[-1])
+            self._locator, self.located_by = Locator(tree), str(poses)
+            self._locator.follow(poses, set(moving))
+            self._topics = [topics.scan, *sources]
             frame = poses.frame or config.odom_frame
             self.config = replace(config, pose_source="tf", map_frame=frame)
-            if by_arrival:
+            if self._by_arrival:
                 self._caveats.append(
-                    f"{topics.scan} and the {poses.description} are stamped by different clocks, "
+                    f"{topics.scan} and the {poses} are stamped by different clocks, "
                     "so they were matched by their time of recording, which is less exact"
                 )
             if poses.drifts:
@@ -119,7 +125,10 @@ class BagRecords:
         if kind == types.SCAN:
             yield from self._read_scan(message)
         elif self._locator:
-            yield from self._locator.add_transforms(self._decoder.decode(message), message.time_ns)
+            transforms = transforms_in(self._decoder.decode(message))
+            if self._by_arrival:
+                transforms = [(link, message.time_ns, value) for link, _, value in transforms]
+            yield from self._locator.add_transforms(transforms)
         else:
             quick = kind == types.MARKERS and not self._bag.is_ros1
             graph = read_marker_graph(message.data) if quick else None
@@ -134,9 +143,11 @@ class BagRecords:
         if scan.frame_id not in self._mounted:
             if len(self._mounted) == MAX_LASER_FRAMES:
                 raise ValueError(f"the scans have more than {MAX_LASER_FRAMES} frames")
-            yield self._frames.mount(scan.frame_id)
+            yield self._survey.mount(scan.frame_id)
             self._mounted.add(scan.frame_id)
-        yield from self._locator.add_scan(scan, message.time_ns) if self._locator else (scan,)
+        if self._by_arrival:
+            scan = replace(scan, stamp_ns=message.time_ns)
+        yield from self._locator.add_scan(scan) if self._locator else (scan,)
 
     def _report(self) -> None:
         path = self._bag.path

@@ -8,6 +8,7 @@ from caerlsm_ros.files.errors import FileError
 from caerlsm_ros.recordings import decoder as types
 from caerlsm_ros.recordings.bags.bag import Bag
 from caerlsm_ros.records.messages import stamp_ns
+from caerlsm_ros.records.names import is_within, leaf, namespace, nearest
 
 OTHER_POSES = ("amcl_pose", "initialpose")
 SAMPLED_POSES = 10
@@ -55,27 +56,6 @@ def of_type(bag: Bag, *kinds: str) -> list[str]:
     return [name for name, topic in bag.topics.items() if topic.type in kinds]
 
 
-def leaf(name: str) -> str:
-    """Return the last part of a topic's or a frame's name."""
-    return name.rpartition("/")[2]
-
-
-def namespace(name: str) -> str:
-    """Return all but the last part of a name."""
-    return name.rpartition("/")[0].strip("/")
-
-
-def nearest(names: list[str], to: str) -> list[str]:
-    """Keep the names in the deepest namespace that also holds `to`; all, if there is none."""
-    above = [name for name in names if f"/{to.strip('/')}".startswith(_prefix(name))]
-    depth = max((len(_prefix(name)) for name in above), default=0)
-    return [name for name in above if len(_prefix(name)) == depth] or names
-
-
-def _prefix(name: str) -> str:
-    return f"/{namespace(name)}/".replace("//", "/")
-
-
 def _choices(bag: Bag, cause: str, scans: list[str]) -> FileError:
     return FileError(bag.path, cause, f"choose with --scan-topic: {', '.join(scans)}")
 
@@ -99,7 +79,7 @@ def _poses_by_scan(bag: Bag, decoder: types.Decoder, scans: list[str]) -> dict[s
         matches = _matches(bag, decoder, pose, scans)
         best = [name for name in scans if matches[name] == max(matches.values()) > 0]
         # Simulated robots share their stamps, so the namespace decides between equals.
-        inside = [name for name in best if f"/{name.strip('/')}".startswith(_prefix(pose))]
+        inside = [name for name in best if is_within(name, pose)]
         for name in inside or best:
             used[name] = nearest([used.get(name, pose), pose], name)[0]
     return used

@@ -34,7 +34,7 @@ class Agreement:
             return ""
         return (
             f"slam_toolbox's base_frame is '{base}', but the laser's mount is taken from "
-            f"'{transforms.base_frames[0]}', which lies elsewhere; set base_frame to {base}"
+            f"'{transforms.base}', which lies elsewhere; set base_frame to {base}"
         )
 
     def _ask(self) -> str:

@@ -85,7 +85,7 @@ class Health:
         if transforms is None:
             return f"{start}: tf2_ros is not installed; install it, or set laser_mount: [x, y, yaw]"
         return (
-            f"{start}: TF does not link it to {' or '.join(transforms.base_frames)}; "
+            f"{start}: TF does not link it to {transforms.base}; "
             "publish that transform, or set base_frame, or set laser_mount: [x, y, yaw]"
         )
 
@@ -123,7 +123,7 @@ class Health:
         transforms, config = self._sources.transforms, self._config
         if transforms is None or transforms.is_locating:
             return ""
-        start = f"No transform from {config.map_frame} to {' or '.join(transforms.base_frames)}"
+        start = f"No transform from {config.map_frame} to {transforms.base}"
         if transforms.reaches_base(config.map_frame):
             return f"{start} at the scans' stamps; give all nodes the same clock and use_sim_time"
         if transforms.reaches_base(config.odom_frame):

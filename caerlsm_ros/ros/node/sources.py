@@ -17,10 +17,9 @@ from caerlsm_ros.core.settings import SettingError
 from caerlsm_ros.pipeline.pipeline import Pipeline
 from caerlsm_ros.records import messages
 from caerlsm_ros.records.graph_markers import read_marker_graph
-from caerlsm_ros.records.stamps import JUMP_NS
 from caerlsm_ros.records.types import MarkerGraph, Record, StampedScan
 from caerlsm_ros.ros import qos
-from caerlsm_ros.ros.node.inputs import LOG_PERIOD, Inputs
+from caerlsm_ros.ros.node.inputs import Inputs
 
 if TYPE_CHECKING:
     from caerlsm_ros.ros.node.tf_lookup import Transforms
@@ -105,28 +104,11 @@ class Sources:
         self.stray_poses = 0 if earlier in reversed(self._scan_stamps) else self.stray_poses + 1
 
     def _take_scan(self, message: LaserScan) -> None:
-        previous, scan = self.newest_scan, messages.scan_record(message)
-        self.newest_scan = scan
+        scan = self.newest_scan = messages.scan_record(message)
         self._scan_stamps.append(scan.stamp_ns)
-        # Stamps tell of a jump in step with the data, and with or without /clock.
-        if (
-            previous
-            and previous.frame_id == scan.frame_id
-            and scan.stamp_ns < previous.stamp_ns - JUMP_NS
-        ):
-            self._time_jumped((previous.stamp_ns - scan.stamp_ns) / 1e9)
         self._feed(scan)
         if self.transforms:
             self.transforms.see(scan, locate=self._pipeline.wants_tf)
-
-    def _time_jumped(self, seconds: float) -> None:
-        self._node.get_logger().warning(
-            f"The scans' stamps went back by {seconds:.1f} s, as when a bag loops",
-            throttle_duration_sec=LOG_PERIOD,
-        )
-        self._pipeline.time_jumped()
-        if self.transforms:
-            self.transforms.time_jumped()
 
     def _feed(self, record: Record) -> None:
         started = time.perf_counter()

@@ -1,142 +1,131 @@
 """What the node takes from TF: each laser's mount and, without slam_toolbox, each scan's pose."""
 
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import tf2_ros
+from geometry_msgs.msg import TransformStamped
 from rclpy.duration import Duration
 from rclpy.time import Time
 from tf2_msgs.msg import TFMessage
 
 from caerlsm_ros.core.config import Config
-from caerlsm_ros.records.messages import mount_record, planar_pose, stamp_ns
-from caerlsm_ros.records.types import LocatedScan, Record, StampedScan
+from caerlsm_ros.placing.frames.history import HISTORY_NS, History
+from caerlsm_ros.placing.frames.locator import Locator, find_mount
+from caerlsm_ros.placing.frames.routes import Routes
+from caerlsm_ros.placing.frames.tree import Tree
+from caerlsm_ros.records.messages import planar_pose
+from caerlsm_ros.records.stamps import SECOND
+from caerlsm_ros.records.transforms import Link, Transform, transforms_in
+from caerlsm_ros.records.types import Mount, Record, StampedScan
 from caerlsm_ros.ros import qos
 from caerlsm_ros.ros.node.inputs import Inputs
 
-BASE_FRAMES = ("base_footprint", "base_link")
-CACHE_SECONDS = 30
-JUMP_NS = 5_000_000_000
-MAX_WAITING_SCANS = 500
-MAX_FRAMES = 1000
+MAX_LASERS = 16
 SAME_PLACE = 1e-3
 """Metres and radians."""
+
+
+class Tf2History(History):
+    """A tf2 buffer for each link, since tf2 lets a frame have only one parent."""
+
+    def __init__(self, link: Link) -> None:
+        super().__init__(link)
+        self._buffer = tf2_ros.Buffer(Duration(nanoseconds=HISTORY_NS))
+        self._message = TransformStamped(child_frame_id=link.child)
+        self._message.header.frame_id = link.parent
+
+    def add(self, stamp: int, value: Transform) -> None:
+        super().add(stamp, value)
+        time, moved = self._message.header.stamp, self._message.transform
+        at, turn = moved.translation, moved.rotation
+        time.sec, time.nanosec = divmod(stamp, SECOND)
+        (at.x, at.y, at.z), (turn.x, turn.y, turn.z, turn.w) = value
+        self._buffer.set_transform(self._message, "/tf")
+
+    def _interpolate(self, stamp: int, after: int) -> Transform | None:
+        try:
+            found = self._buffer.lookup_transform_core(*self.link, Time(nanoseconds=stamp))
+        except tf2_ros.TransformException:
+            return None
+        return Transform.of(found.transform.translation, found.transform.rotation)
 
 
 class Transforms:
     """Feeds Mount and LocatedScan records, as soon as TF allows."""
 
     def __init__(self, inputs: Inputs, config: Config, feed: Callable[[Record], None]) -> None:
-        self.unlocated = 0
-        """Scans for which TF had no pose."""
         self.is_locating = False
         """Whether any scan got its pose between the last two calls of `refresh`."""
-        self._located = False
-        self.base_frames = (config.base_frame,) if config.base_frame else BASE_FRAMES
         self._inputs, self._config, self._feed = inputs, config, feed
-        self._buffer = tf2_ros.Buffer(Duration(seconds=CACHE_SECONDS))
-        self._newest_stamps: dict[str, int] = {}
-        self._mounted: set[str] = set()
-        self._unmounted: deque[str] = deque(maxlen=8)
-        self._waiting: deque[StampedScan] = deque(maxlen=MAX_WAITING_SCANS)
+        self._tree, self._revision, self._located = Tree(), -1, 0
+        self._routes = Routes(self._tree, config, "")
+        self.base = self._routes.bases()[0]
+        self._locator = Locator(self._tree, Tf2History)
+        self._mounts: dict[str, Mount | None] = {}
         inputs.subscribe("/tf_static", TFMessage, qos.STATIC_TRANSFORMS, self._take_static)
 
+    @property
+    def unlocated(self) -> int:
+        """Scans for which TF had no pose."""
+        return self._locator.missed
+
     def has_mount(self, frame_id: str) -> bool:
-        return bool(self._config.laser_mount) or frame_id in self._mounted
+        return self._mounts.get(frame_id) is not None
 
     def reaches_base(self, frame_id: str) -> bool:
         """Say whether TF links a frame with the base."""
-        return self._base_linked_to(frame_id) is not None
+        return self._routes.between(frame_id, self.base) is not None
 
     def is_apart_from_base(self, frame_id: str) -> bool:
         """Say whether TF has a frame at another x, y or yaw than the base."""
-        base = self._base_linked_to(frame_id)
-        offset = planar_pose(*self._look_up(base, frame_id, 0)) if base else (0.0,)
-        return max(map(abs, offset)) > SAME_PLACE
+        links = self._routes.between(self.base, frame_id) or []
+        return max(map(abs, planar_pose(*self._tree.first_value(links)))) > SAME_PLACE
 
     def see(self, scan: StampedScan, *, locate: bool) -> None:
         """Look for the scan's mount if that is not known, and for its pose if `locate`."""
-        if not self.has_mount(scan.frame_id):
-            if scan.frame_id not in self._unmounted:
-                self._unmounted.append(scan.frame_id)
-            self._find_mounts()
+        if scan.frame_id not in self._mounts and len(self._mounts) < MAX_LASERS:
+            self._mounts[scan.frame_id], self._revision = None, -1
+            self._routes = Routes(self._tree, self._config, next(iter(self._mounts)))
+            self._choose_routes()
         if locate:
-            self.unlocated += len(self._waiting) == MAX_WAITING_SCANS
-            self._waiting.append(scan)
-            self._locate()
+            self._feed_all(self._locator.add_scan(scan))
 
     def refresh(self, *, locate: bool) -> None:
-        """Retry the look-ups, and listen to /tf only while one needs it.
+        """Listen to /tf only while a look-up needs it.
 
         On most robots /tf carries more messages than the lidar, and each costs as much as a scan.
         """
-        if not locate:
-            self._waiting.clear()
-        self._find_mounts()
-        self._locate()
-        self.is_locating, self._located = self._located, False
-        needed = locate or bool(self._unmounted)
+        located = self._locator.located
+        self.is_locating, self._located = located > self._located, located
+        needed = locate or None in self._mounts.values()
         if needed and not self._inputs.is_subscribed("/tf"):
             self._inputs.subscribe("/tf", TFMessage, qos.EVENTS, self._take_moving)
         elif not needed and self._inputs.is_subscribed("/tf"):
             self._inputs.unsubscribe("/tf")
 
-    def time_jumped(self) -> None:
-        """Forget the scans that wait for transforms which will now never come."""
-        self.unlocated += len(self._waiting)
-        self._waiting.clear()
-
     def _take_static(self, message: TFMessage) -> None:
-        for transform in message.transforms:
-            self._buffer.set_transform_static(transform, "/tf_static")
+        self._tree.learn(transforms_in(message), static=True)
+        self._choose_routes()
 
     def _take_moving(self, message: TFMessage) -> None:
-        for transform in message.transforms:
-            child, stamp = transform.child_frame_id, stamp_ns(transform.header.stamp)
-            # tf2_ros would refuse, and warn of, every transform after a bag has looped.
-            if stamp < self._newest_stamps.get(child, stamp) - JUMP_NS:
-                self._buffer.clear()
-                self._newest_stamps.clear()
-            self._newest_stamps[child] = max(stamp, self._newest_stamps.get(child, stamp))
-            self._buffer.set_transform(transform, "/tf")
+        transforms = transforms_in(message)
+        self._tree.learn(transforms)
+        self._choose_routes()
+        self._feed_all(self._locator.add_transforms(transforms))
 
-    def _base_linked_to(self, frame_id: str) -> str | None:
-        for base in self.base_frames:
-            # tf2 links any name to itself, and logs an error for an empty one.
-            if frame_id and self._buffer.can_transform_core(base, frame_id, Time())[0]:
-                return base
-        return None
-
-    def _find_mounts(self) -> None:
-        """Look each mount up once, as slam_toolbox does."""
-        for frame_id in list(self._unmounted):
-            base = self._base_linked_to(frame_id)
-            if base is not None and len(self._mounted) < MAX_FRAMES:
-                self.base_frames = (base,)
-                self._feed(mount_record(frame_id, *self._look_up(base, frame_id, 0)))
-                self._unmounted.remove(frame_id)
-                self._mounted.add(frame_id)
-
-    def _locate(self) -> None:
-        """Give each waiting scan the pose at its stamp, once TF has got that far."""
-        map_frame = self._config.map_frame
-        base = self._base_linked_to(map_frame) if self._waiting else None
-        if base is None:
+    def _choose_routes(self) -> None:
+        if self._revision == self._tree.revision:
             return
-        latest = self._buffer.lookup_transform_core(map_frame, base, Time())
-        # A chain of static transforms has no stamp, and holds at any time.
-        horizon = stamp_ns(latest.header.stamp) or float("inf")
-        while self._waiting and self._waiting[0].stamp_ns <= horizon:
-            scan = self._waiting.popleft()
-            try:
-                pose = planar_pose(*self._look_up(map_frame, base, scan.stamp_ns))
-            except (tf2_ros.TransformException, ValueError):
-                self.unlocated += 1
-            else:
-                self._located = True
-                self._feed(LocatedScan(scan, pose))
+        self._revision, bases = self._tree.revision, self._routes.bases()
+        route = next(filter(None, map(self._routes.from_map, bases)), None)
+        self.base = route.base if route else bases[0]
+        self._locator.follow(route, self._tree.dynamic)
+        for laser, known in self._mounts.items():
+            mount = find_mount(self._tree, self._config, self._routes, self.base, laser)
+            if mount and mount != known:
+                self._mounts[laser] = mount
+                self._feed(mount)
 
-    def _look_up(self, parent: str, child: str, stamp: int) -> tuple[list[float], list[float]]:
-        found = self._buffer.lookup_transform_core(parent, child, Time(nanoseconds=stamp))
-        shift, turn = found.transform.translation, found.transform.rotation
-        return [shift.x, shift.y, shift.z], [turn.x, turn.y, turn.z, turn.w]
+    def _feed_all(self, records: Iterable[Record]) -> None:
+        for record in records:
+            self._feed(record)

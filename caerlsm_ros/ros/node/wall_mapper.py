@@ -63,13 +63,16 @@ class WallMapperNode(Node):
     def _start_pipeline(self, file: MapFile | None) -> Pipeline:
         config, saved = self._settings.mapper, file.load() if file else None
         if file is None or saved is None:
-            return Pipeline(config, on_reset=self._retire)
+            return Pipeline(config, on_reset=self._retire, warn=self._warn)
         try:
-            pipeline = Pipeline(config, resume=saved, on_reset=self._retire)
+            pipeline = Pipeline(config, resume=saved, on_reset=self._retire, warn=self._warn)
         except ValueError as error:
             raise FileError(file.path, str(error), "move it away, or change map_file") from error
         self.get_logger().info(f"Resumed {len(saved.wall_map.walls)} walls from {file.path}")
         return pipeline
+
+    def _warn(self, text: str) -> None:
+        self.get_logger().warning(text)
 
     def _retire(self, state: MapState) -> None:
         lost = "" if self._saver else "; set map_file to keep old ones"

@@ -1,0 +1,74 @@
+"""Which links a robot's TF has, and which of them move."""
+
+from collections import deque
+from collections.abc import Iterable, Set
+from contextlib import suppress
+
+from caerlsm_ros.records.transforms import Link, StampedTransform, Transform
+
+MAX_LINKS = 10_000
+
+Route = list[tuple[Link, bool]]
+"""Links from one frame to another, each with whether it is followed from parent to child."""
+
+
+class Tree:
+    """Real robots give some frames two parents, so this is a graph, which tf2 could not hold."""
+
+    def __init__(self) -> None:
+        self.values: dict[Link, Transform] = {}
+        """Each link's static value, else its first."""
+        self.dynamic: set[Link] = set()
+        """The links on /tf, where ROS 1 also sends those that never change."""
+        self.changing: set[Link] = set()
+        self.odometry_topics: dict[str, Link] = {}
+        """Outside TF; the likeliest comes first."""
+        self.revision = 0
+        """Rises with all that is learnt."""
+
+    def learn(self, transforms: Iterable[StampedTransform], *, static: bool = False) -> None:
+        """Take the transforms of one message; bad values are passed over."""
+        for link, _, value in transforms:
+            if link in self.changing or (len(self.values) >= MAX_LINKS and link not in self.values):
+                continue
+            with suppress(ValueError):
+                self._learn(link, value.checked(), static)
+
+    def route(self, start: str, goal: str, avoid: Set[str]) -> Route | None:
+        """Return the shortest route that passes through none of `avoid`."""
+        steps: dict[str, list[tuple[str, Link, bool]]] = {}
+        for link in self.values:
+            steps.setdefault(link.parent, []).append((link.child, link, True))
+            steps.setdefault(link.child, []).append((link.parent, link, False))
+        routes: dict[str, Route] = {start: []}
+        frontier = deque([start])
+        while frontier and goal not in routes:
+            frame = frontier.popleft()
+            for neighbour, link, forward in steps.get(frame, ()):
+                if neighbour not in routes and (neighbour == goal or neighbour not in avoid):
+                    routes[neighbour] = [*routes[frame], (link, forward)]
+                    frontier.append(neighbour)
+        return routes.get(goal)
+
+    def first_value(self, route: Route) -> Transform:
+        """Return where a route led at first."""
+        return along(route, [self.values[link] for link, _ in route])
+
+    def _learn(self, link: Link, value: Transform, static: bool) -> None:
+        if link not in self.dynamic:
+            self.values[link] = value
+            if not static:
+                self.dynamic.add(link)
+        elif value != self.values[link]:
+            self.changing.add(link)
+        else:
+            return
+        self.revision += 1
+
+
+def along(route: Route, values: Iterable[Transform]) -> Transform:
+    """Compose the values of a route's links."""
+    total = Transform()
+    for (_, forward), value in zip(route, values, strict=True):
+        total = total.then(value if forward else value.inverse())
+    return total
