@@ -48,7 +48,7 @@ def read_log(path: AnyPath, progress: Progress | None, warn: Warn) -> Iterator[R
         # Real logs have stamps that repeat, go back or are negative; that is no jump in time.
         logged_ns = round(reading.seconds * 1e6) * 1000 if 0.0 < reading.seconds < 4e9 else 0
         stamp_ns = max(logged_ns, stamp_ns + 1)
-        yield LocatedScan(StampedScan(stamp_ns, FRAME, reading.scan), reading.pose)
+        yield LocatedScan(StampedScan(stamp_ns, FRAME, reading.scan), reading.pose, drifts=None)
     if stamp_ns < 0:
         cause = "it is neither a bag nor a CARMEN log with FLASER or ROBOTLASER1 lines"
         raise FileError(path, cause, "give a recording of laser scans")

@@ -59,7 +59,8 @@ def scan_record(message: Any) -> StampedScan:
         message.range_min,
         message.range_max,
     )
-    return StampedScan(stamp_ns(message.header.stamp), message.header.frame_id.lstrip("/"), scan)
+    stamp, frame = stamp_ns(message.header.stamp), message.header.frame_id.lstrip("/")
+    return StampedScan(stamp, frame, scan, float(message.time_increment))
 
 
 def pose_record(message: Any) -> NodePose:

@@ -8,7 +8,7 @@ from caerlsm_ros.core.scan import Scan
 
 @dataclass(frozen=True)
 class Mount:
-    """Where the laser whose scans carry `frame_id` sits in the base frame."""
+    """Where the laser whose scans carry `frame_id` sits in the base frame, from now on."""
 
     frame_id: str
     pose: Pose
@@ -22,6 +22,8 @@ class StampedScan:
     stamp_ns: int
     frame_id: str
     scan: Scan
+    time_increment: float = 0.0
+    """Seconds between beams, as the driver says; often zero or absurd."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,12 @@ class LocatedScan:
     """A scan with the base's pose at its stamp, from TF, odometry or a log."""
 
     scan: StampedScan
-    pose: Pose
+    pose: Pose | None
+    """None if nothing but the scan can tell."""
+    drifts: bool | None = False
+    """Whether `pose` is odometry rather than a localiser's; None if the recording does not say."""
+    odometry: Pose | None = None
+    """The odometry's pose beside a localiser's, if TF has both."""
 
 
 @dataclass(frozen=True)

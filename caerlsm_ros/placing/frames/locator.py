@@ -101,4 +101,5 @@ class Locator:
             self.missed += 1
             return
         self.located += 1
-        yield LocatedScan(scan, planar_pose(*along(links, filter(None, values))))
+        drifts = bool(self._route and self._route.drifts)
+        yield LocatedScan(scan, planar_pose(*along(links, filter(None, values))), drifts)
