@@ -2,9 +2,7 @@
 
 import itertools
 import math
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +10,7 @@ import numpy as np
 
 from caerlsm_ros.core.geometry import Floats
 from caerlsm_ros.evaluation.judge import CELL_SIZES, COVERAGE_RADIUS, Judge
-from caerlsm_ros.files.atomic import atomic_write
-from caerlsm_ros.files.errors import printable
-from caerlsm_ros.maps.formats.figure import STYLE, UNDATED
+from caerlsm_ros.maps.page import literal, page
 from caerlsm_ros.maps.picture import GRID_COLOR, MAX_POINTS, WALL_COLOR, draw_map, extent
 
 MISSING_COLOR = "#f0b429"
@@ -22,6 +18,7 @@ WRONG_COLOR = "#e8112d"
 DOUBLED_COLOR = "#00a8e8"
 
 _DOTS_PER_INCH = 160
+_LONGEST_NAME = 60
 _PAGE_SIDE = 12.0
 """Inches that one map takes along its longer side; several take half as much again."""
 
@@ -40,7 +37,7 @@ def draw_faults(judge: Judge, maps: Mapping[str, Floats], file: Path) -> None:
     rows = math.ceil(len(maps) / columns)
     inches = _PAGE_SIDE * (1.5 if len(maps) > 1 else 1.0) / max(columns * width, rows * height)
     size = max(columns * (inches * width + 0.7), 7.0), rows * (inches * height + 0.95) + 0.7
-    with _page(file, size) as figure:
+    with page(file, size, _DOTS_PER_INCH) as figure:
         for place, (name, segments) in enumerate(maps.items(), start=1):
             axes = figure.add_subplot(rows, columns, place)
             _draw_one(axes, judge, name, segments, inches)
@@ -59,7 +56,7 @@ def draw_faults(judge: Judge, maps: Mapping[str, Floats], file: Path) -> None:
 def plot_cell_sizes(judge: Judge, maps: Mapping[str, Floats], file: Path) -> None:
     """Plot the quality of each named map (K, 4) at each of CELL_SIZES."""
     qualities = judge.quality_by_cell_size(list(maps.values()))
-    with _page(file, (7.0, 4.5)) as figure:
+    with page(file, (7.0, 4.5), _DOTS_PER_INCH) as figure:
         axes = figure.add_subplot()
         # Hollow markers of falling size, because two methods can make the very same map.
         looks = itertools.cycle(zip("osD^v", (9, 9, 7, 5, 5), strict=True))
@@ -71,7 +68,7 @@ def plot_cell_sizes(judge: Judge, maps: Mapping[str, Floats], file: Path) -> Non
         axes.set_title(f"Quality against cell size, at sigma {judge.metric.sigma:g} m", loc="left")
         axes.grid(color=GRID_COLOR)
         # The space keeps older matplotlib from dropping a name that starts with an underscore.
-        axes.legend(lines, [f" {_literal(name)}" for name in maps], frameon=False)
+        axes.legend(lines, [f" {literal(name[:_LONGEST_NAME])}" for name in maps], frameon=False)
         figure.tight_layout()
 
 
@@ -95,26 +92,8 @@ def _draw_one(axes: Any, judge: Judge, name: str, segments: Floats, inches: floa
     wrong = wrong[:: 1 + len(wrong) // MAX_POINTS]
     axes.plot(*wrong.T, color=WRONG_COLOR, markersize=2.2 * width, zorder=4, **dots)
     axes.set_title(
-        f"{_literal(name)}: {len(segments)} segments\n"
+        f"{literal(name[:_LONGEST_NAME])}: {len(segments)} segments\n"
         f"quality {100 * correlation.quality:.1f}%, coverage {100 * covered.mean():.1f}%",
         loc="left",
         fontsize=11,
     )
-
-
-@contextmanager
-def _page(file: Path, size: tuple[float, float]) -> Iterator[Any]:
-    import matplotlib.style
-    from matplotlib.figure import Figure
-
-    kind = file.name.lower().rpartition(".")[2]
-    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=size)
-        yield figure
-        with atomic_write(file) as stream:
-            figure.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, metadata=UNDATED.get(kind))
-
-
-def _literal(name: str) -> str:
-    return printable(name[:60]).replace("$", r"\$")  # a pair would start a formula
