@@ -2,7 +2,6 @@
 
 import errno
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +9,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from caerlsm_ros.files.errors import AnyPath, FileError
+
+NOTHING_LOST = "nothing was overwritten"
 
 
 def check_writable(path: AnyPath) -> Path:
@@ -29,7 +30,7 @@ def check_writable(path: AnyPath) -> Path:
 def atomic_write(path: AnyPath) -> Iterator[BinaryIO]:
     """Give a binary stream whose content replaces `path` only if the block ends well."""
     target = check_writable(path)
-    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
+    draft = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.tmp")
     with _writing(path):
         try:
             with draft.open("xb") as stream:
@@ -68,4 +69,4 @@ def _writing(path: AnyPath) -> Iterator[None]:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         cure = "free some space" if full else "check the path and its permissions"
         cause = f"cannot write it: {error.strerror or error}"
-        raise FileError(path, cause, f"nothing was overwritten; {cure}") from None
+        raise FileError(path, cause, f"{NOTHING_LOST}; {cure}") from None

@@ -46,6 +46,7 @@ class Unpacked(io.RawIOBase):
 
     def __init__(self, source: io.BufferedIOBase, name: str) -> None:
         self.source = source
+        self.compression = name
         self.cut = False
         self._stream, self._errors = _open(source, name)
 

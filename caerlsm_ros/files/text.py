@@ -5,7 +5,7 @@ import io
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from caerlsm_ros.files.compression import first_bytes, open_unpacked
+from caerlsm_ros.files.compression import PIECE, first_bytes, open_unpacked
 from caerlsm_ros.files.errors import AnyPath, FileError
 
 MAX_LINE = 4_000_000
@@ -14,6 +14,7 @@ MAX_LINE = 4_000_000
 Progress = Callable[[int, int], None]
 """Takes how much is done and how much there is, in any one unit."""
 
+_STRAY_BYTES = "caerlsm_stray_bytes"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,16 +36,29 @@ def encoding_of(head: bytes) -> str:
     return "utf-8-sig"
 
 
-def is_text(path: AnyPath) -> bool:
-    """Whether a file starts as text does."""
-    head = first_bytes(path)
-    return "\0" not in head.decode(encoding_of(head), "ignore").rstrip("\0")
+def first_text(path: AnyPath) -> str:
+    """Return the start of a file as text, to recognise it by."""
+    return _decoded(first_bytes(path))
+
+
+def _decoded(content: bytes) -> str:
+    return content.decode(encoding_of(content[:64]), _STRAY_BYTES)
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Read only the bytes that are not UTF-8 as Latin-1's superset: two editors make such files."""
+    assert isinstance(error, UnicodeDecodeError)
+    stray = error.object[error.start : error.end]
+    return stray.decode("cp1252", "replace") if error.encoding == "utf-8" else "\ufffd", error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_windows_1252)
 
 
 class Lines:
     """A file's numbered lines, streamed. A last line that was never finished has no newline.
 
-    Bytes that are not UTF-8 become U+FFFD: in our formats they can only be in comments.
+    A file that does not start as text does has no lines.
     """
 
     def __init__(self, path: AnyPath, progress: Progress | None = None) -> None:
@@ -56,8 +70,11 @@ class Lines:
     def __iter__(self) -> Iterator[tuple[int, str]]:
         with open_unpacked(self._path) as unpacked:
             total = Path(self._path).stat().st_size
-            buffer = io.BufferedReader(unpacked)
-            text = io.TextIOWrapper(buffer, encoding_of(buffer.peek(64)), errors="replace")
+            buffer = io.BufferedReader(unpacked, 1 << 16)
+            head = buffer.peek(512)[:512]
+            if "\0" in head.decode(encoding_of(head), "ignore").rstrip("\0"):
+                return
+            text = io.TextIOWrapper(buffer, encoding_of(head), _STRAY_BYTES)
             for number, line in enumerate(iter(lambda: text.readline(MAX_LINE), ""), 1):
                 if "\0" in line:
                     self._check_zeros_to_the_end(number, line, text)
@@ -84,14 +101,13 @@ class Lines:
 
 def read_text(path: AnyPath, limit: int) -> str:
     """Return a whole text file of at most `limit` bytes."""
-    content = bytearray()
     with open_unpacked(path) as stream:
-        while piece := stream.read(1 << 20):
-            content += piece
-            if len(content) > limit:
-                raise FileError(path, f"it is larger than the limit of {limit:,} bytes")
-    encoding = encoding_of(bytes(content[:64]))
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError:
-        return content.decode("cp1252" if encoding == "utf-8-sig" else encoding, "replace")
+        size = Path(path).stat().st_size
+        if stream.compression:  # only unpacking tells its size, but nothing need be kept
+            size = 0
+            while size <= limit and (piece := stream.piece(PIECE)):
+                size += len(piece)
+    if size > limit:
+        raise FileError(path, f"it is larger than the limit of {limit:,} bytes")
+    with open_unpacked(path) as stream:
+        return _decoded(b"".join(iter(lambda: stream.piece(PIECE), b"")))

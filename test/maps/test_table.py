@@ -22,6 +22,8 @@ SAVED_AS = {
     ).encode(),
     "capitals and spaces": CLEAN.upper().replace(",", " , ").encode(),
     "numpy's savetxt": f"# {CLEAN}".replace(",", " ").encode(),
+    "units": CLEAN.replace("x1,y1,x2,y2", "x1 (m),Y1 [m],x2_m,y 2 in metres").encode(),
+    "units and spaces": CLEAN.replace("1,y1", "1 (m),y1 (m)").replace(",", " ").encode(),
     "other columns": b"id,note,y2,x2,y1,x1,observations\n"
     b'7,"a, b",2,1234.5,-1.25,0.5,12\n9,,0.125,-4.75,3,1e-05,4',
 }
@@ -45,6 +47,19 @@ def test_a_table_as_people_save_it(read, kind):
 
 def test_four_columns_need_no_header(read):
     assert read(b"0.5, -1.25, 1234.5, 2\n1e-05, 3, -4.75, 0.125\n").segments.tolist() == SEGMENTS
+
+
+def test_other_units_are_converted_or_refused(read):
+    walls = read(b"x1 (mm),y1,x2 (cm),y2 [ft],x1_error,uncertainty (mm)\n500,250,10,10,7,20\n")
+    assert [*walls.segments[0], *walls.uncertainty] == pytest.approx([0.5, 0.25, 0.1, 3.048, 0.02])
+    with pytest.raises(FileError, match="unit 'px' is not known"):
+        read(b"x1 (px),y1 (px),x2 (px),y2 (px)\n1,2,3,4\n")
+
+
+def test_too_many_walls_are_refused_before_any_is_parsed(read, monkeypatch):
+    monkeypatch.setattr("caerlsm_ros.maps.formats.table.MAX_WALLS", 10)
+    with pytest.raises(FileError, match="more walls than the limit"):
+        read(b"x1,y1,x2,y2\nbad\n" + b"0,0,1,1\n" * 50)
 
 
 def test_a_header_alone_is_an_empty_map(read):

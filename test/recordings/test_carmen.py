@@ -2,6 +2,7 @@ import bz2
 import codecs
 import gzip
 import math
+import re
 
 import numpy as np
 import pytest
@@ -62,6 +63,57 @@ def test_flaser_angles(read, beams, step):
     assert (located.pose, len(scan.ranges)) == (POSE, beams)
 
 
+@pytest.mark.parametrize(
+    ("parameters", "beams", "start", "step"),
+    [
+        ({}, 400, -50, 0.25),
+        ({}, 401, -50, 0.25),
+        ({}, 201, -50, 0.5),
+        ({}, 101, -50, 1),
+        ({"fov": 270}, 541, -135, 0.5),
+        ({"fov": 3.14159}, 401, -90, 0.45),
+        ({"fov": 6.28319, "resolution": 1}, 360, -180, 1),
+        ({"fov": 3.14159, "resolution": 0.5}, 401, -50, 0.25),
+        ({"fov": "nan", "resolution": "fine"}, 181, -90, 1),
+    ],
+)
+def test_other_sweeps_of_flaser(read, parameters, beams, start, step):
+    head = "".join(f"PARAM laser_front_laser_{k} {v} 0 robot 0\n" for k, v in parameters.items())
+    (located,), warnings = read(head + rooms.flaser(POSE, beams=beams))
+    scan = located.scan.scan
+    assert np.degrees([scan.angle_min, scan.angle_increment]) == pytest.approx([start, step])
+    assert not warnings
+
+
+def test_a_sweep_that_nothing_tells_is_said_to_be_a_guess(read):
+    _, (warning,) = read(rooms.flaser(POSE, beams=541) * 3)
+    assert "541 beams were taken to sweep 180 degrees" in warning
+    twin = rooms.robotlaser(POSE, beams=541, step=math.pi / 540)
+    assert not read(rooms.flaser(POSE, beams=541) + twin)[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("FLASER 2 1 2 nan 0 0 0 0 0 1 robot 1", "is not finite"),
+        ("FLASER 2 1 2 0 0 -inf 0 0 0 1 robot 1", "is not finite"),
+        ("FLASER 2 1 2 1e30 0 0 0 0 0 1 robot 1", "beyond 1e\\+08 m"),
+        ("ROBOTLASER1 0 -1 2 0 50 0 0 2 1 1 0" + " 0" * 14, "angle_increment is zero"),
+    ],
+)
+def test_a_scan_with_impossible_values_is_left_out(read, line, cause):
+    scans, (warning,) = read(f"{rooms.flaser(POSE)}{line}\n{rooms.flaser(POSE)}")
+    assert len(scans) == 2
+    assert re.search(f"left out 1 of 3 scans; line 2: .*{cause}", warning)
+    with pytest.raises(FileError, match=f"line 1: every scan is bad: .*{cause}"):
+        read(f"{line}\n")
+
+
+def test_ranges_may_be_spelt_in_any_way(read):
+    (located,), _ = read("FLASER 5 1.5 +2 3e-1 inf -.25 0 0 0\n")
+    assert located.scan.scan.ranges.tolist() == [1.5, 2, 0.3, math.inf, -0.25]
+
+
 def test_robotlaser_has_its_own_angles_which_may_change(read):
     shapes = [(181, -1.5, 0.017), (180, -1.49, 0.0175), (90, 1.0, -0.02)]
     scans, _ = read("".join(rooms.robotlaser(POSE, 1.0, *shape) for shape in shapes))
@@ -118,9 +170,6 @@ def test_other_cuts(read, content):
         ("FLASER 30 1 2", "30 ranges are announced"),
         ("FLASER -3 1 2", "the count of ranges is '-3'"),
         ("FLASER 999999999999 1", "over the limit of 100,000"),
-        ("FLASER 2 1 2 nan 0 0 0 0 0 1 robot 1", "is not finite"),
-        ("FLASER 2 1 2 1e30 0 0 0 0 0 1 robot 1", "beyond 1e\\+08 m"),
-        ("ROBOTLASER1 0 -1 2 0 50 0 0 2 1 1 0" + " 0" * 14, "angle_increment is zero"),
         ("ODOM \0\0 1", "binary data"),
         pytest.param("x" * MAX_LINE, "longer than the limit", id="long"),
     ],

@@ -19,8 +19,19 @@ COLUMNS = ("x1", "y1", "x2", "y2", "id", "observations", "uncertainty")
 MAX_WALLS = 1_000_000
 MAX_TITLE_LINES = 20
 DELIMITERS = ";\t,| "
+METRES_IN = {
+    **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters"), 1.0),
+    **{"mm": 0.001, "cm": 0.01, "km": 1000.0, "in": 0.0254, "ft": 0.3048},
+}
+# A unit is written as in `x1 (m)`, `x1 [m]`, `x1_m`, `x1/m` or `x1 in m`.
+_HEADING = re.compile(
+    r"([xy][ _]?[12]|id|observations|uncertainty) *(?:[(\[](.*)[)\]]|[ _/]+(?:in )?(.+))?"
+)
 # Neither numpy's header nor a spreadsheet's error, such as #N/A or #DIV/0!, is a comment.
 _COMMENT = re.compile(r"sep=.$|#(?! *[xX]1\b|N/A|[A-Z/0]+[!?]|#*[,;\t] *-?\d)")
+
+Heading = tuple[str, str]
+"""A column's name and unit."""
 
 
 def write_table(path: AnyPath, header: Sequence[str], rows: Iterable[Sequence[float]]) -> None:
@@ -37,15 +48,20 @@ def write_csv(walls: Walls, path: AnyPath) -> None:
 def read_csv(path: AnyPath) -> Walls:
     """Read any table with the columns x1, y1, x2, y2, or with four columns and no header."""
     source = Lines(path)
-    lines = ((number, line) for number, line in source if _has_content(line))
+    if next(islice(_content(source), MAX_WALLS + MAX_TITLE_LINES, None), None):
+        raise FileError(path, f"it has more walls than the limit of {MAX_WALLS:,}")
+    lines = _content(source)
     top = list(islice(lines, MAX_TITLE_LINES))
-    delimiter, names, skipped = _layout(path, [line for _, line in top])
+    delimiter, header, skipped = _layout(path, [line for _, line in top])
+    names, scales = [name for name, _ in header], _scales(path, dict(header))
     rows: list[list[Any]] = []
     for number, line in chain(top[skipped:], lines):
         try:
             cells = _cells(line, delimiter)
-            if _names(cells) != names:  # joined files repeat their header
-                rows.append(_row(cells, names, len(rows)))
+            if (
+                "x" not in line.lower() or _header(line, delimiter) != header
+            ):  # joined files repeat their header
+                rows.append(_row(cells, names, scales, len(rows)))
             if len(rows) > MAX_WALLS:
                 raise ValueError(f"there are more walls than the limit of {MAX_WALLS:,}")
         except ValueError as error:
@@ -57,24 +73,27 @@ def read_csv(path: AnyPath) -> Walls:
     return Walls(numbers[:, :4].copy(), counts[:, 0], counts[:, 1], numbers[:, 4])
 
 
-def _has_content(line: str) -> bool:
-    text = line.strip()
-    return bool(text.strip(DELIMITERS + '"\x1a')) and not _COMMENT.match(text)
+def _content(source: Lines) -> Iterator[tuple[int, str]]:
+    for number, line in source:
+        text = line.strip()
+        if text.strip(DELIMITERS + '"\x1a') and not _COMMENT.match(text):
+            yield number, line
 
 
-def _layout(path: AnyPath, top: list[str]) -> tuple[str, list[str], int]:
-    """Return the delimiter, the columns' names, and how many lines come before the first wall."""
+def _layout(path: AnyPath, top: list[str]) -> tuple[str, list[Heading], int]:
+    """Return the delimiter, the header, and how many lines come before the first wall."""
     for index, line in enumerate(top):
         for delimiter in DELIMITERS:
-            names = _names(_cells(line, delimiter))
+            header = _header(line, delimiter)
+            names = [name for name, _ in header]
             if set(COLUMNS[:4]) <= set(names):
                 if twice := [name for name in COLUMNS if names.count(name) > 1]:
                     raise FileError(path, f"two columns are named {twice[0]}", "delete one")
-                return delimiter, names, index + 1
+                return delimiter, header, index + 1
     for delimiter in DELIMITERS if top else "":
         cells = _cells(top[0], delimiter)
         if len(cells) == 4 and sum(math.isfinite(_number(cell)) for cell in cells) >= 3:
-            return delimiter, list(COLUMNS[:4]), 0
+            return delimiter, [(name, "") for name in COLUMNS[:4]], 0
     cure = "give a saved map, or a table whose header names x1, y1, x2 and y2"
     raise FileError(path, "it is not a map", cure)
 
@@ -92,8 +111,26 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return cells
 
 
-def _names(cells: list[str]) -> list[str]:
-    return [cell.lower().lstrip("#") for cell in cells]
+def _header(line: str, delimiter: str) -> list[Heading]:
+    line = re.sub(r" +(?=[(\[])", "", line.lower())  # a space may be the delimiter too
+    return [_heading(cell.lstrip("#")) for cell in _cells(line, delimiter)]
+
+
+def _heading(cell: str) -> Heading:
+    match = _HEADING.fullmatch(cell)
+    if not match or (match[3] and match[3] not in METRES_IN):  # as `x1_error` is
+        return cell, ""
+    return re.sub("[ _]", "", match[1]), (match[2] or match[3] or "").strip()
+
+
+def _scales(path: AnyPath, units: dict[str, str]) -> list[float]:
+    """Return what turns each of COLUMNS into metres. One coordinate's unit serves the others."""
+    stated = [units[name] for name in COLUMNS[:4] if units[name]] or [""]
+    if unknown := [unit for unit in stated if unit not in METRES_IN]:
+        cause = f"its unit {excerpt(unknown[0])} is not known"
+        raise FileError(path, cause, "give the walls in m, mm, cm, km, in or ft")
+    coordinates = [METRES_IN[units[name] or stated[0]] for name in COLUMNS[:4]]
+    return [*coordinates, 1.0, 1.0, METRES_IN.get(units.get("uncertainty", ""), 0.0)]
 
 
 def _number(cell: str) -> float:
@@ -104,11 +141,13 @@ def _number(cell: str) -> float:
         return math.nan
 
 
-def _row(cells: list[str], names: list[str], index: int) -> list[Any]:
+def _row(cells: list[str], names: list[str], scales: list[float], index: int) -> list[Any]:
     if len(cells) > len(names):
         raise ValueError(f"it has {len(cells)} cells for {len(names)} columns")
     given = dict(zip(names, cells, strict=False))
-    row: list[Any] = [_number(given.get(name, "")) for name in COLUMNS]
+    row: list[Any] = [
+        _number(given.get(name, "")) * scale for name, scale in zip(COLUMNS, scales, strict=True)
+    ]
     for name, value in zip(COLUMNS[:4], row, strict=False):
         if not abs(value) <= MAX_COORDINATE:
             cell = excerpt(given.get(name, ""))

@@ -32,8 +32,11 @@ class Chunk:
     compression: str = ""
     checksum: int = 0
     cut: bool = False
+    unpacked_size: int = 0
+    """As its header states it."""
 
     def unpack(self) -> bytes:
+        _check_size(self.unpacked_size)
         with reading(self.path), self.path.open("rb") as file:
             file.seek(self.offset)
             data = decompress(self.compression, read_bounded(file, self.size), MAX_BLOCK)
@@ -103,9 +106,13 @@ def parsing(path: Path, offset: Callable[[], int]) -> Iterator[None]:
 
 def read_bounded(file: BinaryIO, size: int) -> bytes:
     """Read a length that the file itself states."""
+    _check_size(size)
+    return file.read(size)
+
+
+def _check_size(size: int) -> None:
     if size > MAX_BLOCK:
         raise ValueError(f"a record has {size:,} bytes; the limit is {MAX_BLOCK:,}")
-    return file.read(size)
 
 
 def end_of_data(file: BinaryIO) -> int:

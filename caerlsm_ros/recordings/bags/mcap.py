@@ -29,7 +29,7 @@ FOOTER, SCHEMA, CHANNEL, MESSAGE, CHUNK, MESSAGE_INDEX, STATISTICS, DATA_END = (
 )
 RECORD = struct.Struct("<BQ")
 MESSAGE_HEAD = struct.Struct("<BQH4xQ8x")
-CHUNK_HEAD = struct.Struct("<Q16xII")
+CHUNK_HEAD = struct.Struct("<Q8xQII")
 INDEX_HEAD = struct.Struct("<HI")
 FOOTER_BODY = struct.Struct("<Q8xI")
 LOOSE_BYTES = 1 << 20
@@ -104,15 +104,14 @@ class _Mcap:
     def _add_chunk(self, file: BinaryIO, end: int, stop: int) -> None:
         if file.tell() + CHUNK_HEAD.size + 12 > end:
             return
-        start_ns, checksum, name_size = CHUNK_HEAD.unpack(file.read(CHUNK_HEAD.size))
+        start_ns, unpacked_size, checksum, name_size = CHUNK_HEAD.unpack(file.read(CHUNK_HEAD.size))
         compression = read_bounded(file, name_size).decode()
         (size,) = struct.unpack("<Q", file.read(8))
         offset = file.tell()
         if offset + size > stop:
             raise ValueError("a chunk is larger than its record")
-        chunk = Chunk(
-            self._path, offset, min(size, end - offset), compression, checksum, stop > end
-        )
+        size = min(size, end - offset)
+        chunk = Chunk(self._path, offset, size, compression, checksum, stop > end, unpacked_size)
         self._file.chunks.append(chunk)
         self._index[chunk] = start_ns, {}
 

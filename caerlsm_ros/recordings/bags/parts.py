@@ -16,7 +16,7 @@ MAX_METADATA_BYTES = 20_000_000
 def is_bag(path: AnyPath) -> bool:
     """Whether `path` is a folder, a bag's metadata, or a file that starts like a bag."""
     with reading(path):
-        return Path(path).is_dir() or _is_storage(path) or Path(path).name == METADATA
+        return Path(path).is_dir() or is_storage(path) or Path(path).name == METADATA
 
 
 def storage_files(path: Path, warn: Warn) -> list[Path]:
@@ -38,7 +38,8 @@ def storage_files(path: Path, warn: Warn) -> list[Path]:
     return [folder / name for name in names]
 
 
-def _is_storage(path: AnyPath) -> bool:
+def is_storage(path: AnyPath) -> bool:
+    """Whether a file starts as a container of messages does."""
     return first_bytes(path).startswith((b"\x89MCAP", b"#ROSBAG V", sqlite.MAGIC))
 
 
@@ -56,7 +57,7 @@ def _listed(metadata: Path) -> list[str]:
 def _found(folder: Path, present: set[str]) -> list[str]:
     # `ros2 bag play` leaves an unpacked copy beside each compressed file.
     names = [name for name in present if f"{name}.zstd" not in present]
-    names = sorted((name for name in names if _is_storage(folder / name)), key=_split_name)
+    names = sorted((name for name in names if is_storage(folder / name)), key=_split_name)
     if not names:
         raise FileError(folder, "there is no bag in this folder", "name the bag's own folder")
     parts = {_split_name(name) for name in names}

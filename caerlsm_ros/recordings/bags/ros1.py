@@ -67,6 +67,7 @@ class _Ros1:
             compression = header[b"compression"].decode().replace("none", "")
             stored = size if whole else end - start
             chunk = Chunk(self._path, start, stored, compression, cut=not whole)
+            chunk.unpacked_size = int.from_bytes(header.get(b"size", b"")[:4], "little")
             self._file.chunks.append(chunk)
             self._chunks_at[self._offset] = chunk
         elif whole and header[b"op"] in (CONNECTION, CHUNK_INFO):

@@ -5,10 +5,11 @@ No library reads such a file, and sqlite's `.recover` is in its shell only. So t
 through the leaf pages themselves, and keeps each row that is shaped like a message.
 """
 
+import sqlite3
 import struct
 from collections import Counter
 from collections.abc import Callable, Iterator, Set
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
@@ -31,7 +32,15 @@ def is_cut(path: Path) -> bool:
     with path.open("rb") as file:
         size = file.seek(0, 2)
         file.seek(max(size - page_size, 0))
-        return size != page_size * pages or not any(file.read())
+        return size != page_size * pages or not (any(file.read()) or _is_consistent(path))
+
+
+def _is_consistent(path: Path) -> bool:
+    """A page of zeros may also be free, or end a message whose last values are zero."""
+    uri = f"{path.resolve().as_uri()}?immutable=1"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(uri, uri=True)) as database:
+        return database.execute("PRAGMA quick_check(1)").fetchall() == [("ok",)]
+    return False
 
 
 def salvage(path: Path, known: dict[int, Channel]) -> list[Block]:

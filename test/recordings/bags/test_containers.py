@@ -10,6 +10,7 @@ import tracemalloc
 from contextlib import closing
 from functools import partial
 
+import numpy as np
 import pytest
 from mcap.writer import CompressionType, IndexType
 from rosbags.highlevel import AnyReader
@@ -169,6 +170,26 @@ def test_a_ros1_bag_whose_recorder_was_killed(tmp_path):
     messages, (warning,) = read(file)
     assert messages == whole[:-1]
     assert "cut short" in warning
+
+
+def test_a_database_that_ends_in_zero_intensities_is_whole(tmp_path):
+    ended_in_zeros = 0
+    for beams in range(3000, 4100, 100):
+        scan = bags.scan(0, [1.0] * beams, 0.0, 0.001, intensities=np.zeros(beams, np.float32))
+        entries = [bags.Entry("/scan", i, scan) for i in range(3)]
+        file = storage_file(bags.write_ros2(tmp_path / f"{beams}", entries, "SQLITE3"))
+        ended_in_zeros += not any(file.read_bytes()[-4096:])
+        messages, warnings = read(file)
+        assert (len(messages), warnings) == (3, [])
+    assert ended_in_zeros
+
+
+def test_an_oversized_chunk_is_refused_before_it_is_unpacked(tmp_path, monkeypatch):
+    file = bags.write_mcap(tmp_path / "run.mcap", RUN)
+    monkeypatch.setattr(chunks, "MAX_BLOCK", 7000)
+    monkeypatch.setattr(chunks, "decompress", None)
+    with pytest.raises(FileError, match="the limit is 7,000"):
+        read(file)
 
 
 def test_the_write_ahead_log_that_a_crash_left_is_read(tmp_path):
