@@ -47,10 +47,10 @@ def run(arguments: argparse.Namespace) -> None:
     metric = metric_from(
         arguments, strip=paper.max_separation, strip_angle_deg=paper.max_heading_deviation_deg
     )
-    check_pictures(arguments, arguments.input)
+    outputs = check_pictures(arguments, arguments.input)
     history = read_history(arguments, with_default_preset(paper))
     rows = []
-    with refusals(), progress_bar("comparing") as progress:
+    with outputs.writing(), refusals(), progress_bar("comparing") as progress:
         judge = Judge(history.points(paper.max_range), metric)
         for result in run_methods(history, paper):
             rows.append((result, judge.figures(result.line_map)))

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from caerlsm_ros.cli.errors import CommandError
+from caerlsm_ros.cli.guard import Outputs
 from caerlsm_ros.core.geometry import Floats
-from caerlsm_ros.files.atomic import atomic_write, check_writable
+from caerlsm_ros.files.atomic import atomic_write
 from caerlsm_ros.maps.picture import LABEL_COLOR, PATH_COLOR, WALL_COLOR, extent
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def run(_arguments: argparse.Namespace) -> None:
     except OSError as error:
         cause = f"cannot make the folder {PICTURE.parent}: {error.strerror}"
         raise CommandError(f"{cause}; run the demo from another folder") from None
-    check_writable(PICTURE)
+    Outputs([], others=[PICTURE])
 
     simulation = demo_simulation()
     try:

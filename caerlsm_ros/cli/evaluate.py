@@ -40,11 +40,11 @@ def add_parser(subparsers: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Print the map's figures and write the pictures."""
     config, metric = config_from(arguments), metric_from(arguments)
-    check_pictures(arguments, arguments.input, arguments.map)
+    outputs = check_pictures(arguments, arguments.input, arguments.map)
     found = read_map(arguments.map)
     line_map = LineMap(found.segments) if isinstance(found, Walls) else LineMap.of(found.wall_map)
     history = read_history(arguments, config)
-    with refusals():
+    with outputs.writing(), refusals():
         judge = Judge(history.points(config.max_range), metric)
         figures = judge.figures(line_map)
         write_pictures(arguments, judge, {arguments.map.name: line_map.segments})

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from caerlsm_ros.cli.errors import CommandError
-from caerlsm_ros.cli.outputs import add_output_options, check_distinct, print_summary
+from caerlsm_ros.cli.guard import Outputs
+from caerlsm_ros.cli.outputs import add_output_options, print_summary
 from caerlsm_ros.core.walls import Walls
 from caerlsm_ros.maps.map_files import check_output, read_map, write_map
 
@@ -23,7 +24,7 @@ def run(arguments: argparse.Namespace) -> None:
     """Write each output."""
     if not arguments.output:
         raise CommandError("there is nothing to write; add -o map.png")
-    check_distinct(arguments.map, arguments.output)
+    outputs = Outputs([arguments.map], arguments.output)
     suffixes = [check_output(output) for output in arguments.output]
     source = read_map(arguments.map)
     if isinstance(source, Walls):
@@ -35,6 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
         walls, path = source, None
     else:
         walls, path = source.wall_map.walls, source.wall_map.poses if arguments.show_path else None
-    for output in arguments.output:
-        write_map(source, output, title=arguments.map.name, path=path)
-    print_summary(walls, str(arguments.map), arguments.output)
+    with outputs.writing():
+        for output in arguments.output:
+            write_map(source, output, title=arguments.map.name, path=path)
+    print_summary(walls, str(arguments.map), outputs.files)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from caerlsm_ros.cli.errors import CommandError
-from caerlsm_ros.cli.outputs import check_distinct
+from caerlsm_ros.cli.guard import Outputs
 from caerlsm_ros.cli.terminal import progress_bar, warn
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import Floats
@@ -16,7 +16,6 @@ from caerlsm_ros.evaluation.errors import EvaluationError
 from caerlsm_ros.evaluation.history import History
 from caerlsm_ros.evaluation.judge import Judge
 from caerlsm_ros.evaluation.pictures import draw_faults, plot_cell_sizes
-from caerlsm_ros.files.atomic import check_writable
 from caerlsm_ros.files.errors import FileError
 from caerlsm_ros.maps.map_files import PICTURES
 from caerlsm_ros.pipeline.offline import map_recording
@@ -56,15 +55,13 @@ def metric_from(arguments: argparse.Namespace, **defaults: float) -> Metric:
     return Metric(**{**defaults, **given})
 
 
-def check_pictures(arguments: argparse.Namespace, *inputs: Path) -> None:
+def check_pictures(arguments: argparse.Namespace, *inputs: Path) -> Outputs:
     """Refuse a picture that could not be written, before any work is spent on it."""
     files = [file for file in (arguments.output, arguments.cell_size_plot) if file]
     for file in files:
         if not file.name.lower().endswith(PICTURES):
             raise FileError(file, "its suffix names no picture", f"use {', '.join(PICTURES)}")
-        check_writable(file)
-    for source in inputs:
-        check_distinct(source, files)
+    return Outputs([*inputs, arguments.config], files)
 
 
 def read_history(arguments: argparse.Namespace, config: Config) -> History:

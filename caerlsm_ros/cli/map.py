@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from caerlsm_ros.cli.errors import CommandError
+from caerlsm_ros.cli.guard import Outputs
 from caerlsm_ros.cli.options import add_recording_options, config_from
-from caerlsm_ros.cli.outputs import add_output_options, check_distinct, print_summary
+from caerlsm_ros.cli.outputs import add_output_options, print_summary
 from caerlsm_ros.cli.terminal import progress_bar, warn
 from caerlsm_ros.core.mapper import Mapper
-from caerlsm_ros.files.atomic import check_writable
 from caerlsm_ros.maps.formats.table import write_table
-from caerlsm_ros.maps.map_files import check_output, write_map
+from caerlsm_ros.maps.map_files import write_map
 from caerlsm_ros.pipeline.offline import Keyframes, follow
 from caerlsm_ros.placing.trajectory.state import MapState
 from caerlsm_ros.recordings.recording import open_recording
@@ -34,7 +34,9 @@ def add_parser(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Map the recording and write each output."""
-    files = _checked_outputs(arguments)
+    if not (arguments.output or arguments.trajectory):
+        raise CommandError("there is nothing to write; add -o map.png")
+    outputs = Outputs([arguments.input, arguments.config], arguments.output, [arguments.trajectory])
     config = config_from(arguments)
     keyframes = Keyframes() if arguments.show_scans else None
     with (
@@ -46,13 +48,16 @@ def run(arguments: argparse.Namespace) -> None:
     wall_map = state.wall_map
     points = keyframes.points(config.max_range) if keyframes else None
     path = wall_map.poses if arguments.show_path else None
-    for output in arguments.output:
-        write_map(state, output, title=_title(arguments.input), points=points, path=path)
-    if arguments.trajectory:
-        header = ("id", "stamp_ns", "x", "y", "yaw")
-        write_table(arguments.trajectory, header, pipeline.trajectory())
+    with outputs.writing():
+        for output in arguments.output:
+            write_map(state, output, title=_title(arguments.input), points=points, path=path)
+        if arguments.trajectory:
+            header = ("id", "stamp_ns", "x", "y", "yaw")
+            write_table(arguments.trajectory, header, pipeline.trajectory())
     source = recording.located_by or f"slam_toolbox ({pipeline.source})"
-    print_summary(wall_map.walls, f"{len(wall_map.poses)} scans, poses from {source}", files)
+    print_summary(
+        wall_map.walls, f"{len(wall_map.poses)} scans, poses from {source}", outputs.files
+    )
 
 
 def _with_something_to_show(state: MapState) -> MapState:
@@ -67,19 +72,6 @@ def _with_something_to_show(state: MapState) -> MapState:
     cure = "min_observations=1" if len(wall_map.observations) else "line_tolerance=0.06"
     warn(f"no walls were found; look at --show-scans, and try --set {cure}")
     return state
-
-
-def _checked_outputs(arguments: argparse.Namespace) -> list[Path]:
-    files: list[Path] = list(arguments.output)
-    for file in files:
-        check_output(file)
-    if arguments.trajectory:
-        check_writable(arguments.trajectory)
-        files.append(arguments.trajectory)
-    if not files:
-        raise CommandError("there is nothing to write; add -o map.png")
-    check_distinct(arguments.input, files)
-    return files
 
 
 def _title(source: Path) -> str:

@@ -1,12 +1,11 @@
 """The files that `map` and `export` write."""
 
 import argparse
-import os
 from pathlib import Path
 
 from caerlsm_ros.core.geometry import lengths
 from caerlsm_ros.core.walls import Walls
-from caerlsm_ros.files.errors import FileError, printable
+from caerlsm_ros.files.errors import printable
 from caerlsm_ros.maps.map_files import SUFFIXES
 
 
@@ -22,15 +21,6 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
         help=f"a file to write; may be repeated. Its suffix is the format: {' '.join(SUFFIXES)}",
     )
     parser.add_argument("--show-path", action="store_true", help="draw the laser's path too")
-
-
-def check_distinct(source: Path, outputs: list[Path]) -> None:
-    """Refuse to write over the input, or to write one file twice."""
-    taken = {os.path.realpath(source)}
-    for output in outputs:
-        if os.path.realpath(output) in taken:
-            raise FileError(output, "it is the input, or another output", "give it its own name")
-        taken.add(os.path.realpath(output))
 
 
 def print_summary(walls: Walls, origin: str, outputs: list[Path]) -> None:
