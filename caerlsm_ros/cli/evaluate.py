@@ -16,7 +16,8 @@ from caerlsm_ros.cli.judging import (
 )
 from caerlsm_ros.cli.options import add_recording_options, config_from
 from caerlsm_ros.cli.terminal import warn
-from caerlsm_ros.core.walls import Walls
+from caerlsm_ros.core.walls import WallMap, Walls
+from caerlsm_ros.evaluation.history import History
 from caerlsm_ros.evaluation.judge import Judge
 from caerlsm_ros.evaluation.line_map import LineMap
 from caerlsm_ros.evaluation.tables import FIGURE_COLUMNS, aligned, figure_cells
@@ -24,6 +25,7 @@ from caerlsm_ros.maps.map_files import read_map
 
 _STRAY_SCORE = 0.25
 """Walls laid anywhere on a cluttered building score less than this."""
+_ALIGN = "add --set align=true"
 
 
 def add_parser(subparsers: Any) -> None:
@@ -39,7 +41,7 @@ def add_parser(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Print the map's figures and write the pictures."""
-    config, metric = config_from(arguments), metric_from(arguments)
+    config, metric = config_from(arguments, align=False), metric_from(arguments)
     outputs = check_pictures(arguments, arguments.input, arguments.map)
     found = read_map(arguments.map)
     line_map = LineMap(found.segments) if isinstance(found, Walls) else LineMap.of(found.wall_map)
@@ -48,11 +50,23 @@ def run(arguments: argparse.Namespace) -> None:
         judge = Judge(history.points(config.max_range), metric)
         figures = judge.figures(line_map)
         write_pictures(arguments, judge, {arguments.map.name: line_map.segments})
-    if figures.segments and abs(figures.quality) < _STRAY_SCORE and figures.coverage < _STRAY_SCORE:
-        warn("the map hardly touches the scans; is it in metres, and in the frame of their poses?")
+    if not (isinstance(found, Walls) or config.align) and _is_aligned(found.wall_map, history):
+        warn(f"the map's scans were aligned, but these are at their given poses; {_ALIGN}")
+    elif figures.segments and max(abs(figures.quality), figures.coverage) < _STRAY_SCORE:
+        question = (
+            "the map hardly touches the scans; is it in metres, and in the frame of their poses?"
+        )
+        warn(question if config.align else f"{question} If its scans were aligned, {_ALIGN}")
     if arguments.json:
         counts = {"scans": len(history.scans), "points": len(judge.points)}
         print(json.dumps({**dataclasses.asdict(figures), **counts}))
     else:
         rows = [("scans", str(len(history.scans))), ("points", str(len(judge.points)))]
         print(aligned([*rows, *zip(FIGURE_COLUMNS, figure_cells(figures), strict=True)]))
+
+
+def _is_aligned(wall_map: WallMap, history: History) -> bool:
+    """Whether alignment left hardly any of the map's scans at the given poses."""
+    mapped = {(round(x, 3), round(y, 3)) for x, y, _ in wall_map.poses.tolist()}
+    given = {(round(float(x), 3), round(float(y), 3)) for x, y, _ in history.final_poses.values()}
+    return wall_map.config.align and len(mapped & given) < len(given) / 4

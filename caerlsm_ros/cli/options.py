@@ -34,8 +34,10 @@ def add_recording_options(parser: argparse.ArgumentParser, preset: bool = True) 
     add("--scan-topic", metavar="TOPIC", help="the LaserScan topic, if a bag has several")
 
 
-def config_from(arguments: argparse.Namespace, fixed_preset: bool = False) -> Config:
-    """Return the preset, changed by --config and then by --set."""
+def config_from(
+    arguments: argparse.Namespace, fixed_preset: bool = False, **defaults: Any
+) -> Config:
+    """Return the preset, changed by `defaults`, then by --config and then by --set."""
     settings = _from_file(arguments.config) if arguments.config else {}
     if arguments.preset:
         check_names([arguments.preset], PRESETS, "preset")
@@ -44,7 +46,7 @@ def config_from(arguments: argparse.Namespace, fixed_preset: bool = False) -> Co
     if fixed_preset and settings["preset"] != arguments.preset:
         raise CommandError("this command chooses its own presets; leave out --set preset")
     ours = {name: value for name, value in settings.items() if name in MAPPER_SETTINGS}
-    return Config.preset(settings.get("preset", "default"), **ours)
+    return Config.preset(settings.get("preset", "default"), **{**defaults, **ours})
 
 
 def _checked(settings: dict[str, Any]) -> dict[str, Any]:

@@ -29,15 +29,14 @@ class Result:
 
 
 def with_default_preset(config: Config) -> Config:
-    """Put back whatever the paper's preset sets, and keep the rest: ranges, frames, keyframes."""
-    return dataclasses.replace(
-        config, **{name: getattr(Config(), name) for name in PRESETS["paper"]}
-    )
+    """Put back whatever the paper's preset sets, but for `align`: all methods get given poses."""
+    defaults = {name: getattr(Config(), name) for name in PRESETS["paper"]}
+    return dataclasses.replace(config, **{**defaults, "align": False})
 
 
 def run_methods(history: History, paper: Config) -> Iterator[Result]:
     """Run METHODS in turn. All but the first take their extraction and thresholds from `paper`."""
-    paper = dataclasses.replace(paper, refine=False)
+    paper = dataclasses.replace(paper, refine=False, align=False)
     frames = max(len(history.scans), 1)
 
     for method, config in (("caerlsm", with_default_preset(paper)), ("caerlsm-paper", paper)):
