@@ -71,7 +71,7 @@ class Outputs:
         what = self._taken.get(_identity(file)) or self._worth_keeping(file, target, saves_map)
         if what:
             cause = f"it is {what}" if file == output else f"it also writes {file}, which is {what}"
-            raise FileError(output, cause, "give the output another name")
+            raise FileError(output, cause, "give the output its own name")
         self._taken[_identity(file)] = f"written for another output, {output}"
         self.files.append(file)
 

@@ -46,7 +46,7 @@ def parse_yaml(text: str) -> Any:
 def read_settings(path: AnyPath) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the settings meant for every node (`/**`), and those meant for this one."""
     try:
-        document = _parse_with_tabs(read_text(path, MAX_BYTES))
+        document = read_yaml(path, MAX_BYTES)
     except FileError:
         raise
     except ValueError as error:
@@ -80,8 +80,10 @@ def read_settings(path: AnyPath) -> tuple[dict[str, Any], dict[str, Any]]:
     return _merged(sections, shared), _merged(sections, ours)
 
 
-def _parse_with_tabs(text: str) -> Any:
-    """YAML forbids tabs, but editors insert them, at one of two usual widths."""
+def read_yaml(path: AnyPath, limit: int) -> Any:
+    """Parse a file, or raise ValueError."""
+    # YAML forbids what editors insert: no-break spaces, and tabs at one of two usual widths.
+    text = read_text(path, limit).replace("\xa0", " ")
     try:
         return parse_yaml(text.expandtabs(4))
     except ValueError:

@@ -24,6 +24,7 @@ SAVED_AS = {
     "numpy's savetxt": f"# {CLEAN}".replace(",", " ").encode(),
     "units": CLEAN.replace("x1,y1,x2,y2", "x1 (m),Y1 [m],x2_m,y 2 in metres").encode(),
     "units and spaces": CLEAN.replace("1,y1", "1 (m),y1 (m)").replace(",", " ").encode(),
+    "a row of units": CLEAN.replace("\n", "\n[m],m,m,m,-,\n", 1).encode(),
     "other columns": b"id,note,y2,x2,y1,x1,observations\n"
     b'7,"a, b",2,1234.5,-1.25,0.5,12\n9,,0.125,-4.75,3,1e-05,4',
 }

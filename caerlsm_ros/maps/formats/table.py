@@ -53,7 +53,13 @@ def read_csv(path: AnyPath) -> Walls:
     lines = _content(source)
     top = list(islice(lines, MAX_TITLE_LINES))
     delimiter, header, skipped = _layout(path, [line for _, line in top])
-    names, scales = [name for name, _ in header], _scales(path, dict(header))
+    names, units = [name for name, _ in header], dict(header)
+    for _, line in top[skipped : skipped + 1] if skipped else ():  # the units may have a row
+        below = dict(zip(names, _cells(line.lower(), delimiter), strict=False))
+        below = {name: cell.strip("()[]-") for name, cell in below.items()}
+        if all(below.get(name) in METRES_IN for name in COLUMNS[:4]) and below["x1"] + below["y2"]:
+            units, skipped = below, skipped + 1
+    scales = _scales(path, units)
     rows: list[list[Any]] = []
     for number, line in chain(top[skipped:], lines):
         try:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from caerlsm_ros.files.compression import first_bytes
 from caerlsm_ros.files.errors import AnyPath, FileError, Warn, reading
-from caerlsm_ros.files.text import read_text
 from caerlsm_ros.recordings.bags import sqlite
 
 METADATA = "metadata.yaml"
@@ -44,10 +43,10 @@ def is_storage(path: AnyPath) -> bool:
 
 
 def _listed(metadata: Path) -> list[str]:
-    from caerlsm_ros.files.settings_file import parse_yaml
+    from caerlsm_ros.files.settings_file import read_yaml
 
     with suppress(ValueError, LookupError, TypeError):
-        document = parse_yaml(read_text(metadata, MAX_METADATA_BYTES))
+        document = read_yaml(metadata, MAX_METADATA_BYTES)
         paths = document["rosbag2_bagfile_information"]["relative_file_paths"]
         # Foxy put the folder's name in front.
         return list(dict.fromkeys(Path(path).name for path in paths))
