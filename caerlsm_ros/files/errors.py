@@ -1,8 +1,12 @@
 """The one error of this layer."""
 
+import shlex
+import sys
+import sysconfig
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from os import PathLike
+from pathlib import Path
 
 AnyPath = str | PathLike[str]
 Warn = Callable[[str], None]
@@ -42,8 +46,17 @@ def reading(path: AnyPath) -> Iterator[None]:
     except ModuleNotFoundError as error:
         # rosdep cannot install rosbags, which also brings the decompressors.
         cause = f"reading it needs the Python module {(error.name or '').partition('.')[0]}"
-        cure = "run `python3 -m pip install rosbags` (from Ubuntu 24.04 on, in a venv)"
-        raise FileError(path, cause, cure) from None
+        raise FileError(path, cause, f"run `{_pip_command('rosbags')}`") from None
     except OSError as error:
         cause = f"cannot read it: {error.strerror or error}"
         raise FileError(path, cause, "check the path and its permissions") from None
+
+
+def _pip_command(name: str) -> str:
+    """Install for this interpreter: a colcon-built script runs the system's, even in a venv."""
+    command = [sys.executable, "-m", "pip", "install", name]
+    if sys.prefix == sys.base_prefix:
+        command.append("--user")
+        if Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED").exists():
+            command.append("--break-system-packages")
+    return shlex.join(command)
