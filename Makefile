@@ -18,7 +18,7 @@ test: build $(VENV)/test.done
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
-	$(RUN) pytest
+	$(RUN) pytest --all-libraries
 
 bench: build
 	$(RUN) benchmarks

@@ -33,7 +33,7 @@ def run() -> list[Row]:
     if not importlib.util.find_spec("rclpy"):
         print("live: skipped, as rclpy is not installed", file=sys.stderr)
         return []
-    from caerlsm_ros.ros.client import isolate
+    from caerlsm_ros.ros.isolation import isolate
 
     isolate()
     return [*_small_map(), *_large_map(), *_intel_at_50x()]

@@ -1,7 +1,5 @@
-"""A plain node for the player and the demo, and a way to keep a run to this computer."""
+"""A plain node for the player and the demo, and the pace at which they publish."""
 
-import os
-import random
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -11,23 +9,6 @@ import rclpy
 from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-
-DOMAINS = range(20, 100)
-"""Away from the low ids that robots use, and below those whose ports Linux hands out."""
-
-
-def local_discovery() -> dict[str, str]:
-    """Return the environment that keeps DDS on this computer."""
-    if os.environ.get("ROS_DISTRO") == "humble":
-        return {"ROS_LOCALHOST_ONLY": "1"}
-    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
-
-
-def isolate() -> None:
-    """Move this process's later contexts, and its children, to a local domain of their own."""
-    others = [domain for domain in DOMAINS if str(domain) != os.environ.get("ROS_DOMAIN_ID")]
-    os.environ.pop("ROS_DISCOVERY_SERVER", None)
-    os.environ.update(local_discovery(), ROS_DOMAIN_ID=str(random.SystemRandom().choice(others)))
 
 
 class Session:

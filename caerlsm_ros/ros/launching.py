@@ -20,6 +20,8 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import ExecutableInPackage
 
 PACKAGE = "caerlsm_ros"
+LAST_SAVE_SECONDS = "60"
+"""Launch would kill the last save of a large map after 10 s."""
 
 
 def shipped(name: str) -> str:
@@ -112,7 +114,7 @@ def mapping(context: LaunchContext, slam_mode: str, *others: Action) -> Action:
         namespace=f"/{namespace}",
         output="screen",
         parameters=[Path(params_file), overrides],
-        sigterm_timeout="60",  # launch would kill the last save of a large map after 10 s
+        sigterm_timeout=LAST_SAVE_SECONDS,
     )
     return GroupAction([*actions, node])
 

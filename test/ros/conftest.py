@@ -5,14 +5,9 @@ from contextlib import ExitStack
 import pytest
 from support.live import LiveNode
 
-from caerlsm_ros.ros.client import isolate, open_session
+from caerlsm_ros.ros.client import open_session
 
 _numbers = itertools.count()
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _private_domain():
-    isolate()
 
 
 @pytest.fixture

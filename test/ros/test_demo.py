@@ -1,12 +1,19 @@
+import os
 import subprocess
 
 import matplotlib.image
 from support.live import CAERLSM, PATIENCE
 
 
-def test_demo_finishes_by_itself_and_draws_both_maps(tmp_path):
+def test_demo_needs_no_zenoh_router_finishes_by_itself_and_draws_both_maps(tmp_path):
+    env = {**os.environ, "RMW_IMPLEMENTATION": "rmw_zenoh_cpp"}
     done = subprocess.run(
-        [*CAERLSM, "demo"], cwd=tmp_path, capture_output=True, text=True, timeout=2 * PATIENCE
+        [*CAERLSM, "demo"],
+        cwd=tmp_path,
+        env=env,
+        capture_output=True,
+        text=True,
+        timeout=2 * PATIENCE,
     )
     assert done.returncode == 0, done.stderr
     assert "Closing the loop" in done.stdout

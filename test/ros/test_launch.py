@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 
 import pytest
 from rcl_interfaces.srv import GetParameters
@@ -20,13 +21,20 @@ if not {"caerlsm_ros", "slam_toolbox"} <= get_packages_with_prefixes().keys():
     pytest.skip(REASON, allow_module_level=True)
 
 AWKWARD = "it's a $(touch touched) `touch touched`; name"
+# rclpy comes first, since it refuses a middleware that is not installed.
+ROS2_UNDER_ZENOH = (
+    sys.executable,
+    "-c",
+    "import os, sys, rclpy.node, ros2cli.cli;"
+    "os.environ['RMW_IMPLEMENTATION'] = 'rmw_zenoh_cpp'; sys.exit(ros2cli.cli.main())",
+)
 
 
 class Launch:
-    def __init__(self, stack, session, folder, file, arguments):
+    def __init__(self, stack, session, folder, file, ros2=("ros2",), **arguments):
         self.session, self.seen, self._log = session, Watcher(session.node), folder / "launch.log"
         arguments = {"namespace": session.node.get_namespace(), "rviz": "false", **arguments}
-        command = ["ros2", "launch", "caerlsm_ros", file]
+        command = [*ros2, "launch", "caerlsm_ros", file]
         command += [f"{name}:={value}" for name, value in arguments.items()]
         log = stack.enter_context(self._log.open("w"))
         self.process = subprocess.Popen(
@@ -57,7 +65,7 @@ class Launch:
 
 @pytest.fixture
 def launch(stack, connect, tmp_path):
-    return lambda file, **arguments: Launch(stack, connect(), tmp_path, file, arguments)
+    return lambda file, **arguments: Launch(stack, connect(), tmp_path, file, **arguments)
 
 
 def test_demo_maps_the_office_through_slam_toolbox_and_saves_on_ctrl_c(launch, tmp_path):
@@ -68,6 +76,14 @@ def test_demo_maps_the_office_through_slam_toolbox_and_saves_on_ctrl_c(launch, t
     assert "Traceback" not in run.log
     walls = load_state(tmp_path / f"{AWKWARD}.json").wall_map.walls.segments
     assert share_near(walls, office().world.walls, 0.15) > 0.9
+
+
+def test_demo_leaves_zenoh_for_a_middleware_that_stays_on_this_computer(launch, tmp_path):
+    arguments = {"domain_id": os.environ["ROS_DOMAIN_ID"], "map_file": "walls.json"}
+    run = launch("demo.launch.py", ros2=ROS2_UNDER_ZENOH, slam="true", **arguments)
+    run.until(lambda: len(run.seen.segments()))
+    assert run.press_ctrl_c() == 0
+    assert len(load_state(tmp_path / "walls.json").wall_map.walls)
 
 
 def test_arguments_beat_the_params_file_which_beats_the_shipped_settings(launch, tmp_path):
