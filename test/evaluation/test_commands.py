@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageColor
 
+from caerlsm_ros import Mapper, save_map
 from caerlsm_ros.cli.main import main
 from caerlsm_ros.core.geometry import compose
 from caerlsm_ros.evaluation.pictures import DOUBLED_COLOR, MISSING_COLOR, WRONG_COLOR
@@ -56,6 +57,20 @@ def painted(picture, color):
     with Image.open(picture) as image:
         counts = {rgb: count for count, rgb in image.convert("RGB").getcolors(2**24)}
     return counts.get(ImageColor.getrgb(color), 0)
+
+
+def test_evaluate_takes_the_given_poses_and_points_out_a_map_of_others(caerlsm):
+    given = caerlsm("evaluate office.log map.json --set align=false --json")
+    assert caerlsm("evaluate office.log map.json --json") == given
+    moved = Mapper()
+    poses = compose(SIMULATION.truth(), SIMULATION.mount)
+    for key, keyframe in enumerate(SIMULATION.keyframes()):
+        moved.add_scan(key, keyframe.scan, poses[key] + 0.005)
+    save_map(moved, "moved.json")
+    caerlsm("evaluate office.log moved.json")
+    assert "add --set align=true" in caerlsm.stderr
+    caerlsm("evaluate office.log moved.json --set align=true")
+    assert caerlsm.stderr == ""
 
 
 def test_a_saved_map_scores_as_its_csv_does_and_adds_error_and_distance(caerlsm):
