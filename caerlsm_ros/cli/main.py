@@ -1,6 +1,7 @@
 """The `caerlsm` command: exit status 0, or 2 with one line that names the cause and the cure."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -30,6 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):  # names may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)  # records form no cycles; looking for some took 5% of the time
     try:
         arguments = build_parser(words[0] if words else "").parse_args(words)
         status = arguments.run(arguments) or 0
@@ -42,6 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as in `caerlsm ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    finally:
+        gc.set_threshold(*thresholds)
     return status
 
 

@@ -8,6 +8,7 @@ import lzma
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -101,12 +102,18 @@ def _open(source: Any, name: str) -> tuple[Any, tuple[type[Exception], ...]]:
         return lz4.frame.open(source), (RuntimeError,)
     if name != "zstd":
         raise DecompressionError(f"its compression {name[:20]!r} is unknown")
-    # Python has it from 3.14 on, rosbags brings the backport, and rosdep has zstandard.
-    for module in ("compression.zstd", "backports.zstd"):
-        with suppress(ModuleNotFoundError):
-            zstd = importlib.import_module(module)
-            return zstd.open(source), (zstd.ZstdError,)
+    if zstd := _standard_zstd():
+        return zstd.open(source), (zstd.ZstdError,)
     import zstandard
 
     reader = zstandard.ZstdDecompressor().stream_reader(source, read_across_frames=True)
     return reader, (zstandard.ZstdError,)
+
+
+@cache
+def _standard_zstd() -> Any:
+    """Python has it from 3.14 on, and rosbags brings the backport. rosdep has only zstandard."""
+    for module in ("compression.zstd", "backports.zstd"):
+        with suppress(ModuleNotFoundError):
+            return importlib.import_module(module)
+    return None
