@@ -5,7 +5,8 @@ PYTHON ?= python3
 VENV := .venv$(if $(ROS_DISTRO),-$(ROS_DISTRO))
 RUN := $(VENV)/bin/python -m
 INSTALL := $(RUN) pip install --quiet --disable-pip-version-check
-NATIVE := $(wildcard caerlsm_ros/core/native/*.py caerlsm_ros/core/native/*.pxd)
+HEADERS := $(shell find caerlsm_ros -name '*.pxd')
+NATIVE := $(HEADERS) $(wildcard $(HEADERS:.pxd=.py))
 
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 
@@ -29,7 +30,8 @@ tables: build
 build: $(VENV)/build.done
 
 clean:
-	rm -rf .venv* build out *.egg-info caerlsm_ros/core/native/*.cpp caerlsm_ros/core/native/*.so
+	rm -rf .venv* build out *.egg-info
+	find caerlsm_ros \( -name '*.cpp' -o -name '*.so' \) -delete
 
 $(VENV)/base.done: requirements/base.txt requirements/ros-wheels.txt
 	$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)

@@ -71,7 +71,7 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
-    package_data={PACKAGE: ["py.typed"], f"{PACKAGE}.core.native": ["*.pyi"]},
+    package_data={"": ["py.typed", "*.pyi"]},
     ext_modules=compiled_modules(),
     options={"build_ext": {"parallel": min(os.cpu_count() or 1, 4)}},
     data_files=[
