@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.core.scan import Scan
@@ -14,8 +14,10 @@ SUSPECT = 0.9
 BETTER = 0.05
 """By how much another guess must fit better. Standing still always fits a little better."""
 TURNS = tuple(math.radians(sign * angle) for angle in (10, 22, 40) for sign in (1, -1))
-MAX_STEP = 3.0
-"""Metres. A longer step of the odometry is a jump or a reset, unless the scan bears it out."""
+MIN_JUMP, MAX_SPEED = 0.5, 3.0
+"""Metres, and m/s. A step of the odometry beyond both, and far beyond the last few, is doubted."""
+MIN_INTERVAL_NS = 45_000_000
+"""Matching more often than this gains nothing."""
 MAX_COASTING = 3.0
 """Times the last interval, for which the last velocity is taken to hold."""
 
@@ -26,7 +28,10 @@ class ScanTracker:
     def __init__(self, surfaces: Surfaces) -> None:
         self.surfaces = surfaces
         self.pose = STILL
+        self.surprise = 0.0
+        """Metres by which the last first guess was off."""
         self._stamp_ns = 0
+        self._strides = deque([1.0], maxlen=10)
         self._odometry: Pose | None = None
         self._step, self._interval_ns = STILL, 0
         self._fits: deque[float] = deque(maxlen=5)
@@ -42,20 +47,31 @@ class ScanTracker:
         return scaled(self._step, min(max(interval_ns / self._interval_ns, 0.0), MAX_COASTING))
 
     def track(
-        self, scan: Scan, stamp_ns: int, odometry: Pose | None = None, mount: Pose = STILL
+        self,
+        scan: Scan,
+        stamp_ns: int,
+        odometry: Pose | None = None,
+        mount: Pose = STILL,
+        places: Sequence[Pose] = (),
     ) -> Location:
-        """Return the base's pose at an upright scan. `odometry` is the base's, in any frame."""
-        coasted = self.coasted(stamp_ns - self._stamp_ns)
-        steps = [coasted, STILL]
+        """Return the base's pose at an upright scan. `odometry` is the base's, in any frame.
+
+        `places` are further poses at which the base may be.
+        """
+        interval_ns = stamp_ns - self._stamp_ns
+        steps = [self.coasted(interval_ns), STILL]
         if odometry is not None and self._odometry is not None:
             driven = step_between(self._odometry, odometry)
-            steps.insert(0 if math.hypot(driven[0], driven[1]) <= MAX_STEP else 2, driven)
-        guesses = [advanced(advanced(self.pose, step), mount) for step in steps]
+            longest = max(MIN_JUMP, MAX_SPEED * interval_ns / 1e9, 3.0 * max(self._strides))
+            steps.insert(0 if math.hypot(driven[0], driven[1]) <= longest else 2, driven)
+        bases = [*(advanced(self.pose, step) for step in steps), *places]
+        guesses = [advanced(base, mount) for base in bases]
         laser, fit = self._search(scan, guesses)
+        self.surprise = apart(laser, guesses[0])
         pose = advanced(laser, step_between(mount, STILL))
-        if stamp_ns != self._stamp_ns:  # two lidars may share a stamp
-            self._step = step_between(self.pose, pose)
-            self._interval_ns = stamp_ns - self._stamp_ns
+        if interval_ns:  # two lidars may share a stamp
+            self._step, self._interval_ns = step_between(self.pose, pose), interval_ns
+            self._strides.append(math.hypot(self._step[0], self._step[1]))
         self.start(pose, stamp_ns, odometry)
         self._fits.append(fit)
         return Location(pose, fit)

@@ -1,0 +1,117 @@
+"""Without a graph: fits each scan to all that was seen before, and picks the ones to merge."""
+
+from collections.abc import Callable, Iterator
+
+from caerlsm_ros.core.config import Config
+from caerlsm_ros.core.geometry import Pose
+from caerlsm_ros.core.surfaces import NEAR, Surfaces
+from caerlsm_ros.core.walls import WallMap
+from caerlsm_ros.placing.scans.anchor import Anchor, Shift
+from caerlsm_ros.placing.scans.lidar import Lidar
+from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, step_between
+from caerlsm_ros.placing.scans.resuming import find_again
+from caerlsm_ros.placing.scans.sighting import Sighting
+from caerlsm_ros.placing.scans.tracking import ScanTracker
+from caerlsm_ros.records.types import Keyframe
+
+FITS_ALREADY = 0.015
+"""Metres. A given pose that is as near as this to the aligned one stays."""
+MAX_LIDARS = 16
+
+
+class Aligner:
+    """`drifts` is false for a localiser's poses, true for odometry, and None for a log's."""
+
+    def __init__(self, config: Config, warn: Callable[[str], None], saved: WallMap | None) -> None:
+        self.fit = 0.0
+        """Of the scan that was matched last."""
+        self._config, self._warn = config, warn
+        self._surfaces = Surfaces(config.max_range)
+        self._tracker = ScanTracker(self._surfaces)
+        self._anchor = Anchor()
+        self._lidars: dict[str, Lidar] = {}
+        self._first: Pose | None = None
+        self._drifts: bool | None = True
+        self._saved_pose: Pose | None = None
+        if saved is not None and len(saved.walls) and len(saved.poses):
+            self._surfaces.add_walls(saved.walls.segments)
+            x, y, yaw = saved.poses[-1].tolist()
+            self._saved_pose = x, y, yaw
+
+    def add(self, frame: str, sighting: Sighting, drifts: bool | None) -> list[Keyframe | Shift]:
+        if frame not in self._lidars:
+            if len(self._lidars) == MAX_LIDARS:
+                del self._lidars[next(iter(self._lidars))]
+            self._lidars[frame] = Lidar(frame, self._config, self._warn, timed=drifts is not None)
+        if sighting.given is not None:
+            self._drifts = drifts
+        lidar = self._lidars[frame]
+        return [result for ready in lidar.add(sighting) for result in self._align(lidar, ready)]
+
+    def finish(self) -> list[Keyframe | Shift]:
+        waiting = [(lidar, ready) for lidar in self._lidars.values() for ready in lidar.finish()]
+        return [result for lidar, ready in waiting for result in self._align(lidar, ready)]
+
+    def _align(self, lidar: Lidar, sighting: Sighting) -> Iterator[Keyframe | Shift]:
+        stamp_ns, scan = sighting.stamp_ns, sighting.scan
+        driven = sighting.odometry and advanced(sighting.odometry, sighting.mount)
+        if not lidar.pacing.wants_match(stamp_ns, driven):
+            return
+        corrected = lidar.corrected(sighting)
+        laser = self._locate(corrected)
+        given = corrected.given and advanced(corrected.given, corrected.mount)
+        if given and apart(given, laser) < FITS_ALREADY:
+            laser = given
+        merged = lidar.pacing.wants_merge(stamp_ns, driven, laser, self._tracker.surprise > NEAR)
+        if merged:
+            self._surfaces.add_scan(scan, laser)
+            as_given = laser is given and corrected is sighting
+            base = sighting.given if as_given else None
+            base = base or advanced(laser, step_between(sighting.mount, STILL))
+            yield Keyframe(stamp_ns, base, sighting.mount, scan)
+        shift = None
+        if lidar.learn(sighting, laser) and len(self._lidars) == 1:
+            # The laser was turned from its mount, and with it the whole map.
+            corrected = lidar.corrected(sighting)
+            base = advanced(laser, step_between(corrected.mount, STILL))
+            self._tracker.start(base, stamp_ns, corrected.odometry)
+            shift = corrected.given and Shift.between(base, corrected.given)
+        elif given and self._drifts is False:
+            shift = self._anchor.add(laser, given, merged)
+        if shift and self._saved_pose is None:
+            self._move(shift)
+            yield shift
+
+    def _locate(self, sighting: Sighting) -> Pose:
+        """Return the laser's pose."""
+        stamp_ns, scan, mount, odometry, given = sighting
+        if self._first is None:
+            self._first = self._first_pose(sighting)
+            self._tracker.start(self._first, stamp_ns, odometry)
+            return advanced(self._first, mount)
+        # A recording that starts over, or a robot that was carried, is at one of these.
+        places = [given or self._first]
+        pose, self.fit = self._tracker.track(scan, stamp_ns, odometry, mount, places)
+        return advanced(pose, mount)
+
+    def _first_pose(self, sighting: Sighting) -> Pose:
+        given, mount = sighting.given, sighting.mount
+        if self._saved_pose is None:
+            return given or STILL
+        guesses = [advanced(given, mount)] if given else []
+        if self._drifts is not False:
+            guesses.append(self._saved_pose)
+        found = find_again(self._surfaces, sighting.scan, guesses)
+        if found is None and self._drifts is not False:
+            self._warn(
+                "The first scan matches the saved map neither where that ended nor where the "
+                "odometry says; start the robot where it stopped, or run a localiser"
+            )
+        return advanced(found.pose if found else guesses[0], step_between(mount, STILL))
+
+    def _move(self, shift: Shift) -> None:
+        self._surfaces.move(shift.applied)
+        self._tracker.pose = shift.of(self._tracker.pose)
+        self._first = self._first and shift.of(self._first)
+        for lidar in self._lidars.values():
+            lidar.move(shift)

@@ -1,0 +1,63 @@
+"""What is known of one lidar: its sweep, its clock and its true heading on the base."""
+
+from collections.abc import Callable
+
+from caerlsm_ros.core.config import Config
+from caerlsm_ros.core.geometry import Pose
+from caerlsm_ros.placing.scans.anchor import Shift
+from caerlsm_ros.placing.scans.odometry import OdometryCheck, PoseHistory
+from caerlsm_ros.placing.scans.pacing import Pacing
+from caerlsm_ros.placing.scans.sighting import Sighting
+from caerlsm_ros.placing.scans.sweep import SweepFilter
+
+GIVEN_HISTORY = 64
+
+
+class Lidar:
+    """Unless it is `timed`, as in a log, its stamps say nothing and nothing is corrected."""
+
+    def __init__(
+        self, frame: str, config: Config, warn: Callable[[str], None], timed: bool
+    ) -> None:
+        name = f"the lidar {frame!r}"
+        self.pacing = Pacing(config)
+        self._timed = timed
+        self._sweep = SweepFilter(name, config.max_range, warn)
+        self._check = OdometryCheck(name, warn)
+        self._given = PoseHistory(GIVEN_HISTORY)
+
+    def add(self, sighting: Sighting) -> list[Sighting]:
+        """Take every scan as it comes, and return those that are ready to be matched."""
+        if not self._timed:
+            return [sighting]
+        if sighting.odometry:
+            self._check.history.add(sighting.stamp_ns, sighting.odometry)
+        if sighting.given:
+            self._given.add(sighting.stamp_ns, sighting.given)
+        return self._sweep.add(sighting)
+
+    def finish(self) -> list[Sighting]:
+        return self._sweep.finish()
+
+    def corrected(self, sighting: Sighting) -> Sighting:
+        """Return the sighting with the poses of its true time, and with the true mount."""
+        check = self._check
+        if not (check.offset_ns or check.mount_error):
+            return sighting
+        stamp_ns, scan, (x, y, yaw), odometry, given = sighting
+        odometry = odometry and check.history.at(stamp_ns + check.offset_ns)
+        given = given and self._given.at(stamp_ns + check.offset_ns)
+        return Sighting(stamp_ns, scan, (x, y, yaw + check.mount_error), odometry, given)
+
+    def learn(self, sighting: Sighting, laser: Pose) -> bool:
+        """Take the laser's matched pose; say whether that has just shown its mount to be wrong."""
+        if not (self._timed and sighting.odometry):
+            return False
+        before, sweep = self._check.mount_error, self._sweep
+        seconds = sweep.seconds if sweep.trusts_angles else None
+        self._check.add_match(sighting.stamp_ns, laser, sighting.mount, seconds)
+        return self._check.mount_error != before
+
+    def move(self, shift: Shift) -> None:
+        self._check.move(shift.applied)
+        self.pacing.merged.last = self.pacing.merged.last and shift.of(self.pacing.merged.last)

@@ -1,0 +1,49 @@
+"""A log does not say whether its poses are raw odometry or were corrected. Its scans do."""
+
+from caerlsm_ros.core.config import Config
+from caerlsm_ros.core.geometry import Pose
+from caerlsm_ros.core.surfaces import Surfaces
+from caerlsm_ros.placing.scans.anchor import Shift
+from caerlsm_ros.placing.scans.motion import advanced
+from caerlsm_ros.placing.scans.sighting import Sighting
+from caerlsm_ros.records.types import Keyframe
+
+MAX_HELD = 5000
+"""Keyframes after which poses that have fitted so far are trusted for good."""
+MAX_LOSS = 0.09
+"""Of fit. Corrected logs lose up to half of this against aligned poses, and raw ones twice."""
+WINDOW = 100
+
+
+class LogJudge:
+    """Holds a log's keyframes, both as given and as aligned, until it can choose."""
+
+    def __init__(self, config: Config) -> None:
+        self.drifts: bool | None = None
+        self.as_given: list[Keyframe | Shift] = []
+        self.aligned: list[Keyframe | Shift] = []
+        self._surfaces = Surfaces(config.max_range)
+        self._loss, self._count = 0.0, 0
+
+    def compare(self, sighting: Sighting, given: Pose, aligned_fit: float) -> None:
+        """Take a scan that was just aligned, and see how it would have fitted as given."""
+        laser = advanced(given, sighting.mount)
+        if len(self._surfaces):
+            self._count += 1
+            loss = aligned_fit - self._surfaces.fit(sighting.scan, laser)
+            self._loss += (loss - self._loss) / min(self._count, WINDOW)
+        self._surfaces.add_scan(sighting.scan, laser)
+        if self._count >= MAX_HELD or (self._count >= WINDOW // 2 and self._loss > MAX_LOSS):
+            self.decide()
+
+    def decide(self) -> None:
+        self.drifts = self._loss > MAX_LOSS
+        self._surfaces.clear()
+
+    def release(self) -> list[Keyframe | Shift]:
+        """Return the keyframes so far, once it has chosen."""
+        if self.drifts is None:
+            return []
+        chosen = self.aligned if self.drifts else self.as_given
+        self.as_given, self.aligned = [], []
+        return chosen

@@ -1,0 +1,162 @@
+"""Learns from a lidar's scans how long its sweep takes, and undoes the motion within it."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+
+from caerlsm_ros.core.deskewing import deskewed
+from caerlsm_ros.core.geometry import Pose
+from caerlsm_ros.core.surfaces import Surfaces
+from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, scaled, step_between
+from caerlsm_ros.placing.scans.sighting import Sighting
+from caerlsm_ros.placing.scans.tracking import MIN_INTERVAL_NS, ScanTracker
+from caerlsm_ros.placing.scans.trials import MIN_TRIALS, BeamTrials, Moving
+
+MAX_PERIOD_NS = 500_000_000
+"""Scans that come more rarely do not tell the velocity within one of them."""
+WINDOW = 8
+MIN_TURN = 0.15
+"""Radians between the two scans of a trial."""
+MAX_TURN = 0.8
+SAY_AFTER, ENOUGH_TRIALS, MAX_TRIALS = 12, 24, 80
+MATTERS = 0.03
+"""Radians in a scan period, from which scans wait for the first verdict."""
+NEGLIGIBLE = 0.005
+"""Metres by which motion bends a scan."""
+MAX_JOLT = 0.25
+"""Metres by which the steps before and after a scan may differ; else its motion is unknown."""
+
+
+class SweepFilter:
+    """Takes one lidar's scans, and gives them back; if they need straightening, a scan later.
+
+    It matches each scan with the one before, so it needs no map and does not trust the stamps of
+    the odometry. It rests once the sweep has proved too short to matter.
+    """
+
+    def __init__(self, name: str, max_range: float, warn: Callable[[str], None]) -> None:
+        self._name, self._warn = name, warn
+        self._trials = BeamTrials(max_range)
+        self._tracker = ScanTracker(Surfaces(max_range))
+        self._intervals: deque[int] = deque(maxlen=9)
+        self._period_ns = 0
+        self._previous: Sighting | None = None
+        self._pending: Sighting | None = None
+        self._velocity: Pose | None = None
+        self._window: deque[Moving] = deque(maxlen=WINDOW)
+        self._held: list[tuple[Sighting, Pose]] = []
+        self._fastest = 0.0
+        self._said = self._skipped = self._passed_on = False
+
+    @property
+    def seconds(self) -> float:
+        """From the first beam's measurement to the last one's; zero if too short to tell."""
+        return self._trials.sweep * self._period_ns / 1e9
+
+    @property
+    def trusts_angles(self) -> bool:
+        """Whether trials have borne out the angles that the scans claim."""
+        return len(self._trials) >= SAY_AFTER and self._trials.spacing == 1.0
+
+    def add(self, sighting: Sighting) -> list[Sighting]:
+        """Return the scans that are ready. Of a fast lidar it may leave some out."""
+        previous, self._previous = self._previous, sighting
+        if previous:
+            self._intervals.append(sighting.stamp_ns - previous.stamp_ns)
+            self._period_ns = sorted(self._intervals)[len(self._intervals) // 2]
+            if not self._is_needed(previous, sighting):
+                return [*self.finish(), sighting] if self._pending else [sighting]
+        if self._pending and 0 <= sighting.stamp_ns - self._pending.stamp_ns < min(
+            MIN_INTERVAL_NS, 10 * self._period_ns
+        ):
+            return []
+        return self._follow(sighting)
+
+    def finish(self) -> list[Sighting]:
+        """Return the scans that still wait."""
+        if self._pending and not self._passed_on:
+            self._held.append((self._pending, self._velocity or STILL))
+        self._pending, self._velocity, self._passed_on = None, None, False
+        self._window.clear()
+        return self._release()
+
+    def _is_needed(self, previous: Sighting, sighting: Sighting) -> bool:
+        if not 1_000_000 < self._period_ns <= MAX_PERIOD_NS:
+            return False
+        if self._trials.sweep or len(self._trials) < ENOUGH_TRIALS:
+            return True
+        if len(self._trials) >= MAX_TRIALS:
+            return False
+        if previous.odometry is None or sighting.odometry is None:
+            return True
+        return abs(step_between(previous.odometry, sighting.odometry)[2]) > 1.5 * self._fastest
+
+    def _follow(self, sighting: Sighting) -> list[Sighting]:
+        tracker, pending, self._pending = self._tracker, self._pending, sighting
+        odometry = sighting.odometry and advanced(sighting.odometry, sighting.mount)
+        if pending is None:
+            tracker.start(STILL, sighting.stamp_ns, odometry)
+            return []
+        pose = tracker.pose
+        tracker.surfaces.clear()
+        tracker.surfaces.add_scan(pending.scan, pose)
+        tracker.track(sighting.scan, sighting.stamp_ns, odometry)
+        periods = max(round((sighting.stamp_ns - pending.stamp_ns) / self._period_ns), 1)
+        after = scaled(step_between(pose, tracker.pose), 1.0 / periods)
+        before, self._velocity = self._velocity or after, after
+        velocity = advanced(scaled(before, 0.5), scaled(after, 0.5))
+        steady = apart(before, after) < MAX_JOLT
+        if steady:
+            self._learn(Moving(pending.scan, pose, velocity))
+        self._skipped = bool(self._trials.sweep) and not steady and not self._skipped
+        if not (self._skipped or self._passed_on):
+            self._held.append((pending, velocity))
+        in_doubt = len(self._trials) <= MIN_TRIALS and abs(after[2]) > MATTERS
+        self._passed_on = not (in_doubt or self._trials.sweep)
+        if self._passed_on:
+            self._held.append((sighting, STILL))
+        return [] if in_doubt and len(self._held) < WINDOW else self._release()
+
+    def _learn(self, moving: Moving) -> None:
+        rate, count = abs(moving.velocity[2]), len(self._trials)
+        if count < ENOUGH_TRIALS or (count < MAX_TRIALS and rate > 1.2 * self._fastest):
+            for earlier in self._window:
+                if MIN_TURN < abs(step_between(earlier.pose, moving.pose)[2]) < MAX_TURN:
+                    self._trials.run(earlier, moving)
+                    self._fastest += (rate - self._fastest) / min(count + 1, ENOUGH_TRIALS)
+                    self._say(moving)
+                    break
+        # A slow turn must add up to a trial too, so the window then keeps only some scans.
+        if not self._window or apart(self._window[-1].pose, moving.pose) > 0.15:
+            self._window.append(moving)
+
+    def _say(self, moving: Moving) -> None:
+        if self._said or len(self._trials) < SAY_AFTER:
+            return
+        if self._trials.spacing != 1.0:
+            claimed = math.degrees(abs(moving.scan.angle_increment) * len(moving.scan.ranges))
+            self._warn(
+                f"The scans of {self._name} claim a field of view of {claimed:.0f} degrees, but "
+                f"agree best with about {claimed * self._trials.spacing:.0f}, so the map will be "
+                "wrong; correct angle_min and angle_increment in the lidar's driver"
+            )
+        elif self._trials.sweep:
+            order = ", last beam first" if self.seconds < 0.0 else ""
+            self._warn(
+                f"A sweep of {self._name} takes about {abs(self.seconds) * 1e3:.0f} ms{order}; "
+                "the motion within it is undone"
+            )
+        else:
+            return
+        self._said = True
+
+    def _release(self) -> list[Sighting]:
+        held, self._held = self._held, []
+        ready = []
+        for sighting, velocity in held:
+            motion = scaled(velocity, self._trials.sweep)
+            bent = apart(motion, STILL) > NEGLIGIBLE
+            ready.append(
+                sighting._replace(scan=deskewed(sighting.scan, motion)) if bent else sighting
+            )
+        return ready
