@@ -57,8 +57,8 @@ def follow(
     recording: Recording, observer: Observer | None = None, warn: Warn | None = None
 ) -> Pipeline:
     """Feed a whole recording to a new pipeline and return it finished, or raise FileError."""
-    config = recording.config
-    pipeline = Pipeline(config, observer=observer)
+    config, warn = recording.config, warn or (lambda _: None)
+    pipeline = Pipeline(config, observer=observer, warn=warn)
     any_return = False
     for record in recording.records:
         stamped = record.scan if isinstance(record, LocatedScan) else record
@@ -72,7 +72,6 @@ def follow(
         cause = f"no scan could be placed (poses left out: {', '.join(dropped) or 'none'})"
         cure = "record the scans with slam_toolbox's topics, or map from TF: --set pose_source=tf"
         raise FileError(recording.path, cause, cure)
-    warn = warn or (lambda _: None)
     if counters.resets:
         warn("SLAM started again during the recording; the map is that of its last run")
     if dropped:

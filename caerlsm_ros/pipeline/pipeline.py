@@ -14,6 +14,7 @@ from caerlsm_ros.pipeline.heap import trim_heap
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Correction, Edit, PlacedScan, Restart
 from caerlsm_ros.placing.placer import Placer
+from caerlsm_ros.placing.scans.fit import Fit, FitMonitor
 from caerlsm_ros.placing.trajectory.state import MapState
 from caerlsm_ros.records.types import Record
 
@@ -50,6 +51,7 @@ class Pipeline:
         self.revision = 0
         """Rises whenever the map changes. Whoever draws or saves the map watches it."""
         self._placer = Placer(config, resume, warn)
+        self._monitor = FitMonitor(config.max_range, warn)
         self._shelved: Mapper | None = None
         self._config, self._on_reset, self._observer = config, on_reset, observer
 
@@ -59,6 +61,17 @@ class Pipeline:
     def finish(self) -> None:
         """Map or count all that still waits, since no more records will come."""
         self._apply(self._placer.finish())
+        self.review_fit()
+
+    def review_fit(self, now: float | None = None) -> Fit:
+        """Hold the scans against the map: a few each second at the time `now`, or else all."""
+        self._monitor.review(self.mapper.segments(), self.source, now)
+        return self.fit
+
+    @property
+    def fit(self) -> Fit:
+        """As last reviewed."""
+        return self._monitor.fit
 
     def reset(self) -> None:
         """Start a new map, while SLAM goes on."""
@@ -80,6 +93,7 @@ class Pipeline:
                         trim_heap()
                 case Restart():
                     self._restart(edit)
+            _tell(self._monitor, edit)
             if self._observer:
                 _tell(self._observer, edit)
             self.revision += 1
@@ -90,7 +104,7 @@ class Pipeline:
 
     @property
     def source(self) -> str:
-        """`pose_graph`, `markers` or `tf`; with `auto`, `none` until a pose has come."""
+        """`pose_graph`, `markers`, `tf` or `scans`; with `auto`, `none` until a pose has come."""
         return self._placer.source
 
     @property

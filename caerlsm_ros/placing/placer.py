@@ -2,7 +2,7 @@
 
 import importlib
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import MAX_COORDINATE, Pose
@@ -11,6 +11,7 @@ from caerlsm_ros.placing.edits import Edit
 from caerlsm_ros.placing.graph.follower import GraphFollower
 from caerlsm_ros.placing.graph.node import MAX_WAITING
 from caerlsm_ros.placing.mounts import MAX_MOUNTS, Mounts
+from caerlsm_ros.placing.scans.anchor import Shift
 from caerlsm_ros.placing.scans.keyframes import KeyframeSelector
 from caerlsm_ros.placing.trajectory.state import GraphState, MapState
 from caerlsm_ros.records import types as records
@@ -18,6 +19,7 @@ from caerlsm_ros.records.stamps import SECOND, StampWatcher
 
 GRACE_NS = 15 * SECOND
 """How long a running slam_toolbox may stay silent: its graph comes every 10 s by default."""
+GRAPHLESS = ("tf", "scans")
 
 
 class Placer:
@@ -29,17 +31,17 @@ class Placer:
         self._config, self._warn = config, warn
         self._mounts = Mounts(config)
         self._graph = GraphFollower(config, self._mounts, self.counters, saved)
-        self._selector = KeyframeSelector(config)
+        self._selector = KeyframeSelector(config, warn, saved.wall_map if saved else None)
         self._located: deque[records.LocatedScan] = deque(maxlen=MAX_WAITING)
         self._first_located_ns: int | None = None
         self._watchers: dict[str, StampWatcher] = {}
         self._has_raw_scans = False
-        if config.pose_source != "tf":
+        if config.pose_source not in GRAPHLESS:
             importlib.import_module("scipy.linalg")  # or the first closure would stall the scans
 
     @property
     def wants_tf(self) -> bool:
-        return self.source in ("none", "tf")
+        return self.source in ("none", *GRAPHLESS)
 
     def state(self) -> GraphState:
         return self._graph.state()
@@ -49,14 +51,14 @@ class Placer:
             case records.StampedScan():
                 self._has_raw_scans = True
                 self._watch_time(record)
-                if self._config.pose_source != "tf":
+                if self._config.pose_source not in GRAPHLESS:
                     yield from self._graph.add_scan(record)
             case records.LocatedScan():
                 yield from self._add_located(record)
             case records.Mount():
                 self._mounts.add(record)
                 yield from self._graph.retry_mounts()
-            case _ if self._config.pose_source == "tf":
+            case _ if self._config.pose_source in GRAPHLESS:
                 pass
             case records.NodePose():
                 self.counters.poses += 1
@@ -76,12 +78,14 @@ class Placer:
 
     def finish(self) -> Iterator[Edit]:
         yield from self._select_keyframes()
+        if self.wants_tf:
+            yield from self._add_keyframes(self._selector.finish())
         self.counters.dropped_no_mount += len(self._located)
         self._located.clear()
         yield from self._graph.finish()
 
     def reset(self) -> Iterator[Edit]:
-        self._selector = KeyframeSelector(self._config)
+        self._selector = KeyframeSelector(self._config, self._warn)
         self._located.clear()
         return self._graph.reset()
 
@@ -93,9 +97,11 @@ class Placer:
     def _add_located(self, located: records.LocatedScan) -> Iterator[Edit]:
         if not self._has_raw_scans:
             self._watch_time(located.scan)
-        if not self.wants_tf or not self._is_valid(located.pose):
+        if not self.wants_tf or (located.pose and not self._is_valid(located.pose)):
             return
-        self.source, stamp_ns = "tf", located.scan.stamp_ns
+        if self.source == "none":
+            self.source = "tf" if located.pose else "scans"
+        stamp_ns = located.scan.stamp_ns
         self.counters.dropped_no_mount += len(self._located) == MAX_WAITING
         self._located.append(located)
         if self._first_located_ns is None:
@@ -107,12 +113,19 @@ class Placer:
 
     def _select_keyframes(self) -> Iterator[Edit]:
         while self._located and (mount := self._mounts.of(self._located[0].scan.frame_id)):
-            for keyframe in self._selector.place(self._located.popleft(), mount):
-                yield from self._graph.add_keyframe(keyframe)
+            yield from self._add_keyframes(self._selector.place(self._located.popleft(), mount))
+
+    def _add_keyframes(self, results: Iterable[records.Keyframe | Shift]) -> Iterator[Edit]:
+        for result in results:
+            if isinstance(result, Shift):
+                yield self._graph.move_keyframes(result.applied)
+            else:
+                yield from self._graph.add_keyframe(result)
 
     def _use(self, source: str) -> Iterator[Edit]:
         if self.wants_tf:
             self._located.clear()
+            self._selector = KeyframeSelector(self._config, self._warn)  # frees its surfaces
             yield from self._graph.drop_keyframes(worth_keeping_ns=GRACE_NS)
         if self.source != "pose_graph":
             self.source = source

@@ -1,8 +1,9 @@
 """Turns what slam_toolbox publishes into edits of the map, through all its restarts."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from caerlsm_ros.core.config import Config
+from caerlsm_ros.core.geometry import Floats
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit, Restart
 from caerlsm_ros.placing.graph.association.association import Association, Update
@@ -40,6 +41,9 @@ class GraphFollower:
 
     def add_keyframe(self, keyframe: records.Keyframe) -> Edits:
         return self._run.add_keyframe(keyframe)
+
+    def move_keyframes(self, moved: Callable[[Floats], Floats]) -> Edit:
+        return self._run.move_keyframes(moved)
 
     def add_scan(self, scan: records.StampedScan) -> Edits:
         if completed := self._finder.add_scan(scan):

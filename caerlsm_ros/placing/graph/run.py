@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from caerlsm_ros.core.geometry import compose, invert, transform
+from caerlsm_ros.core.geometry import Floats, Pose, compose, invert, transform
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit
 from caerlsm_ros.placing.graph.association.association import Update
@@ -32,6 +32,7 @@ class Run:
     ) -> None:
         self._trajectory = Trajectory(saved)
         self._repeats = Repeats(saved.graph if saved else None)
+        self._last_keyframe: tuple[int, Pose] | None = None
         self.resumed = saved is not None
         self._counters, self._scan_of = counters, scan_of
         self._rows: WeakKeyDictionary[Node, int] = WeakKeyDictionary()
@@ -96,10 +97,18 @@ class Run:
     def add_keyframe(self, keyframe: Keyframe) -> Iterator[Edit]:
         """Merge a scan that belongs to no graph, unless it was mapped before."""
         stamp_ns, pose = keyframe.stamp_ns, keyframe.pose
-        if self._repeats.was_mapped(stamp_ns) or not self._repeats.is_new(stamp_ns, pose):
+        last = self._last_keyframe
+        other_lidar = last and last[0] == stamp_ns and last[1] != keyframe.mount
+        if self._repeats.was_mapped(stamp_ns) or not (
+            other_lidar or self._repeats.is_new(stamp_ns, pose)
+        ):
             self._counters.dropped_repeats += 1
         else:
+            self._last_keyframe = stamp_ns, keyframe.mount
             yield self._merge(self._trajectory.append(stamp_ns, pose, Standing.NO_GRAPH), keyframe)
+
+    def move_keyframes(self, moved: Callable[[Floats], Floats]) -> Edit:
+        return self._trajectory.move_keyframes(moved)
 
     def merge(self, nodes: Sequence[Node]) -> Iterator[Edit]:
         """Merge those of the nodes that have both a place and a scan by now."""

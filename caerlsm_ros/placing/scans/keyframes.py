@@ -1,27 +1,67 @@
-"""Picks the scans to map when the poses come from TF or a log."""
+"""Turns scans with rough poses, or with none, into the keyframes to merge. It needs no graph."""
 
-import math
+from collections import defaultdict
+from collections.abc import Callable
 
 from caerlsm_ros.core.config import Config
-from caerlsm_ros.core.geometry import Pose
+from caerlsm_ros.core.walls import WallMap
+from caerlsm_ros.placing.scans.aligner import Aligner
+from caerlsm_ros.placing.scans.anchor import Shift
+from caerlsm_ros.placing.scans.logs import LogJudge
+from caerlsm_ros.placing.scans.pacing import Spacing
+from caerlsm_ros.placing.scans.sighting import Sighting
 from caerlsm_ros.records.types import Keyframe, LocatedScan, Mount
 
 
 class KeyframeSelector:
-    def __init__(self, config: Config) -> None:
-        self._distance = config.keyframe_distance
-        self._angle = math.radians(config.keyframe_angle_deg)
-        self._last: Pose | None = None
+    """One for each map. A Shift among its results moves all the keyframes before it.
 
-    def place(self, located: LocatedScan, mount: Mount) -> list[Keyframe]:
-        """Return the scan as a keyframe if the robot has moved or turned enough since the last."""
-        pose, scan = located.pose, located.scan.scan
-        if self._last:
-            x, y, yaw = self._last
-            moved = math.hypot(pose[0] - x, pose[1] - y)
-            turned = abs(math.remainder(pose[2] - yaw, math.tau))
-            if moved <= self._distance and turned <= self._angle:
-                return []
-        self._last = pose
-        upright = scan.mirrored() if mount.upside_down else scan
-        return [Keyframe(located.scan.stamp_ns, pose, mount.pose, upright)]
+    `saved` is the map that they will be merged into, if that was resumed.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        warn: Callable[[str], None] = lambda _: None,
+        saved: WallMap | None = None,
+    ) -> None:
+        self._warn = warn
+        self._spacings: dict[str, Spacing] = defaultdict(lambda: Spacing(config))
+        aligns = config.align or config.pose_source == "scans"
+        self._aligner = Aligner(config, warn, saved) if aligns else None
+        self._judge = LogJudge(config)
+
+    def place(self, located: LocatedScan, mount: Mount) -> list[Keyframe | Shift]:
+        """Take every scan. Some come back later, or from `finish`."""
+        stamped, pose, judge = located.scan, located.pose, self._judge
+        scan = stamped.scan.mirrored() if mount.upside_down else stamped.scan
+        sighting = Sighting(stamped.stamp_ns, scan, mount.pose, located.odometry or pose, pose)
+        if self._aligner is None or judge.drifts is False:
+            return self._as_given(stamped.frame_id, sighting)
+        aligned = self._aligner.add(stamped.frame_id, sighting, located.drifts)
+        if located.drifts is not None or judge.drifts or pose is None:
+            return aligned
+        judge.as_given += self._as_given(stamped.frame_id, sighting)
+        judge.aligned += aligned
+        if aligned:
+            judge.compare(sighting, pose, self._aligner.fit)
+        return self._verdict()
+
+    def finish(self) -> list[Keyframe | Shift]:
+        """Return what is still held back, since no more scans will come."""
+        if self._judge.as_given:
+            self._judge.decide()
+            return self._verdict()
+        return self._aligner.finish() if self._aligner else []
+
+    def _as_given(self, frame: str, sighting: Sighting) -> list[Keyframe | Shift]:
+        if sighting.given is None or not self._spacings[frame].take(sighting.given):
+            return []
+        return [Keyframe(sighting.stamp_ns, sighting.given, sighting.mount, sighting.scan)]
+
+    def _verdict(self) -> list[Keyframe | Shift]:
+        if self._judge.drifts:
+            self._warn("The log's poses drift, so they serve only as first guesses for the scans")
+        elif self._judge.drifts is False:
+            self._aligner = None
+        return self._judge.release()

@@ -2,11 +2,11 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from caerlsm_ros.core.geometry import Floats, Ints, Pose, compose, transform, wrap
+from caerlsm_ros.core.geometry import Floats, Ints, Pose, compose, invert, transform, wrap
 from caerlsm_ros.placing.edits import Correction, PlacedScan
 from caerlsm_ros.placing.trajectory import node_table
 from caerlsm_ros.placing.trajectory.comparison import Comparison
@@ -95,6 +95,17 @@ class Trajectory:
         self.mapped += 1
         x, y, yaw = compose(node["pose"], keyframe.mount).tolist()
         return PlacedScan(self.mapped - 1, keyframe.scan, (x, y, yaw))
+
+    def move_keyframes(self, moved: Callable[[Floats], Floats]) -> Correction:
+        """Move the scans that belong to no graph; `moved` maps laser poses (N, 3) to new ones."""
+        nodes = self._nodes
+        rows = np.flatnonzero(nodes["standing"] == Standing.NO_GRAPH)
+        before = compose(nodes["pose"][rows], nodes["mount"][rows])
+        after = moved(before)
+        changed = (after != before).any(axis=1)
+        rows, after = rows[changed], after[changed]
+        nodes["pose"][rows] = compose(after, invert(nodes["mount"][rows]))
+        return Correction(nodes["key"][rows].astype(np.int64), after)
 
     def continues_with(self, pose: Pose, segments: Floats, steps: int) -> bool:
         """Say whether a node agrees with the last ones merged, the newest `steps` before it."""
