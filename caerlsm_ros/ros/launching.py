@@ -19,6 +19,8 @@ from launch_ros.actions import Node, PushRosNamespace, SetParametersFromFile, Se
 from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import ExecutableInPackage
 
+from caerlsm_ros.ros.rviz_config import with_frames_of
+
 PACKAGE = "caerlsm_ros"
 LAST_SAVE_SECONDS = "60"
 """Launch would kill the last save of a large map after 10 s."""
@@ -94,7 +96,7 @@ def mapping(context: LaunchContext, slam_mode: str, *others: Action) -> Action:
             Node(
                 package="rviz2",
                 executable="rviz2",
-                arguments=["-d", shipped("rviz/caerlsm.rviz")],
+                arguments=["-d", with_frames_of(params_file, shipped("rviz/caerlsm.rviz"))],
                 parameters=[{"use_sim_time": use_sim_time}],
             )
         )

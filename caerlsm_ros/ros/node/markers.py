@@ -17,7 +17,7 @@ from caerlsm_ros.core.walls import Walls
 from caerlsm_ros.node_config import NodeConfig
 
 CORNER_COLOR = (1.0, 0.45, 0.0)
-CORNER_WIDTHS = 2.5
+CORNER_WIDTHS = 1.5
 _STAND_IN_ID = 0x7AC0C0C1  # its bytes are not UTF-8, so no name holds them
 _STAND_IN_POINT = (-1234567.891, 2345678.912, -3456789.123)
 _INT = struct.Struct("=i")
@@ -53,7 +53,8 @@ def serialise_walls(walls: Walls, frame_id: str, display: NodeConfig) -> bytes:
 
 def _marker(frame_id: str, name: str, shape: int, size: float, color: tuple[float, ...]) -> Marker:
     # With no stamp, RViz takes the latest transform, however old the latched message is.
-    marker = Marker(ns=name, type=shape, frame_locked=True)
+    # It is not frame_locked, which would have RViz rebuild it for every frame that it draws.
+    marker = Marker(ns=name, type=shape)
     marker.header.frame_id = frame_id
     marker.color = ColorRGBA(r=color[0], g=color[1], b=color[2], a=1.0)
     marker.scale.x = size

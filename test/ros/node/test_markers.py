@@ -37,6 +37,7 @@ def test_real_deserialiser_reads_spliced_bytes_at_every_alignment(frame):
     assert {marker.header.frame_id for marker in message.markers} == {frame}
     assert len({(marker.ns, marker.id) for marker in message.markers}) == 5
     assert {marker.pose.orientation.w for marker in message.markers} == {1.0}
+    assert not any(marker.frame_locked for marker in message.markers)
 
 
 @pytest.mark.parametrize(
