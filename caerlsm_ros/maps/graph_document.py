@@ -17,6 +17,7 @@ def graph_to_document(graph: GraphState) -> dict[str, Any]:
     ids, snapshot = graph.ids.copy(), graph.snapshot
     for standing, code in _CODES.items():
         ids[graph.standings == standing] = code
+    ids[graph.standings == Standing.TIED] = _CODES[Standing.DETACHED]
     return {
         "ids": ids.tolist(),
         "stamps_ns": graph.stamps_ns.tolist(),
@@ -24,6 +25,7 @@ def graph_to_document(graph: GraphState) -> dict[str, Any]:
         "births": graph.first_poses.tolist(),
         "poses": graph.poses.tolist(),
         "map_rows": graph.map_rows.tolist(),
+        "anchors": graph.anchors.tolist(),
         "snapshot_stamp_ns": snapshot.stamp_ns if snapshot else 0,
         "snapshot_ids": snapshot.ids.tolist() if snapshot else [],
         "snapshot_positions": snapshot.poses[:, :2].tolist() if snapshot else [],
@@ -39,6 +41,11 @@ def graph_from_document(document: Any) -> GraphState:
     standings = np.full_like(ids, Standing.IN_GRAPH)
     for standing, code in _CODES.items():
         standings[ids == code] = standing
+    anchors = np.full_like(ids, -1)
+    if "anchors" in document:
+        anchors = table.integers("anchors", low=-1, high=len(ids) - 1)
+        table.check("anchors", (anchors < 0) | (anchors[anchors] < 0), "names a tied scan")
+    standings[(anchors >= 0) & (standings == Standing.DETACHED)] = Standing.TIED
     return GraphState(
         standings,
         np.maximum(ids, 0),
@@ -47,6 +54,7 @@ def graph_from_document(document: Any) -> GraphState:
         table.floats("births", 3, limit=MAX_COORDINATE),
         table.floats("poses", 3, limit=MAX_COORDINATE),
         table.integers("map_rows"),
+        anchors,
         _snapshot(document),
     )
 

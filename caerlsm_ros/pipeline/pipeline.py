@@ -52,11 +52,13 @@ class Pipeline:
         """Rises whenever the map changes. Whoever draws or saves the map watches it."""
         self._placer = Placer(config, resume, warn)
         self._monitor = FitMonitor(config.max_range, warn)
-        self._shelved: Mapper | None = None
+        self._mappers = {0: self.mapper}
         self._config, self._on_reset, self._observer = config, on_reset, observer
+        self._warn = warn
 
-    def feed(self, record: Record) -> None:
-        self._apply(self._placer.place(record))
+    def feed(self, record: Record, *, hurried: bool = False) -> None:
+        """Take a record. A `hurried` scan is mapped only if it becomes a node of the graph."""
+        self._apply(self._placer.place(record, hurried))
 
     def finish(self) -> None:
         """Map or count all that still waits, since no more records will come."""
@@ -75,7 +77,6 @@ class Pipeline:
 
     def reset(self) -> None:
         """Start a new map, while SLAM goes on."""
-        self._shelved = None
         self._apply(self._placer.reset())
 
     def time_jumped(self) -> None:
@@ -123,9 +124,11 @@ class Pipeline:
         old = self.mapper
         if restart.finished and self._on_reset and len(old.segments()):
             self._on_reset(MapState(old.snapshot(), restart.finished))
-        self.mapper = (restart.unshelve and self._shelved) or Mapper(self._config)
-        if restart.shelve or restart.unshelve:
-            self._shelved = old if restart.shelve else None
+        if restart.number in self._mappers:
+            self._warn("slam_toolbox has loaded the graph of an earlier map, so its walls are back")
+        self.mapper = self._mappers.get(restart.number) or Mapper(self._config)
+        self._mappers = {number: self._mappers[number] for number in restart.shelved}
+        self._mappers[restart.number] = self.mapper
 
 
 def _tell(observer: Observer, edit: Edit) -> None:

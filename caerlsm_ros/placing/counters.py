@@ -7,7 +7,9 @@ from dataclasses import dataclass
 class Counters:
     poses: int = 0
     nodes: int = 0
-    """Scans merged into a map."""
+    """Nodes of the graph, or keyframes where there is none, that were merged into a map."""
+    scans_between_nodes: int = 0
+    """Further scans that were merged, each tied to a node."""
     closures: int = 0
     """Times that the graph was seen to have moved; closures within one tick count once."""
     removed: int = 0

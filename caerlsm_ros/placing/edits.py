@@ -30,10 +30,10 @@ class Restart:
 
     finished: GraphState | None
     """The nodes of the map that ends, if it is worth keeping."""
-    shelve: bool = False
-    """Whether its graph may yet be loaded again, so that it could return."""
-    unshelve: bool = False
-    """Whether the next map is the one that was shelved, and not an empty one."""
+    number: int
+    """Which map follows: one that was shelved, or else an empty one. The first map is 0."""
+    shelved: frozenset[int]
+    """The maps to keep at hand, since their graphs may yet be loaded again."""
 
 
 Edit = PlacedScan | Correction | Restart

@@ -1,24 +1,21 @@
 """Chooses the source of poses, and hands each record to the stage that understands it."""
 
-import importlib
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Callable, Iterator
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import MAX_COORDINATE, Pose
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit
 from caerlsm_ros.placing.graph.follower import GraphFollower
-from caerlsm_ros.placing.graph.node import MAX_WAITING
-from caerlsm_ros.placing.mounts import MAX_MOUNTS, Mounts
-from caerlsm_ros.placing.scans.anchor import Shift
-from caerlsm_ros.placing.scans.keyframes import KeyframeSelector
+from caerlsm_ros.placing.graph.pose_recovery import PoseRecovery
+from caerlsm_ros.placing.graphless import GRACE_NS, Graphless
+from caerlsm_ros.placing.laser_watcher import LaserWatcher
+from caerlsm_ros.placing.mounts import Mounts
 from caerlsm_ros.placing.trajectory.state import GraphState, MapState
 from caerlsm_ros.records import types as records
-from caerlsm_ros.records.stamps import SECOND, StampWatcher
 
-GRACE_NS = 15 * SECOND
-"""How long a running slam_toolbox may stay silent: its graph comes every 10 s by default."""
+Edits = Iterator[Edit]
 GRAPHLESS = ("tf", "scans")
 
 
@@ -30,14 +27,13 @@ class Placer:
         self.source = "none" if config.pose_source == "auto" else config.pose_source
         self._config, self._warn = config, warn
         self._mounts = Mounts(config)
-        self._graph = GraphFollower(config, self._mounts, self.counters, saved)
-        self._selector = KeyframeSelector(config, warn, saved.wall_map if saved else None)
-        self._located: deque[records.LocatedScan] = deque(maxlen=MAX_WAITING)
-        self._first_located_ns: int | None = None
-        self._watchers: dict[str, StampWatcher] = {}
+        self._graph = GraphFollower(config, self._mounts, self.counters, saved, warn)
+        self._graphless = Graphless(config, self._mounts, self.counters, warn, saved)
+        self._wants_graph = config.pose_source not in GRAPHLESS
+        self._recovery = PoseRecovery(warn) if self._wants_graph else None
+        """Until a `pose` has come."""
+        self._stamps = LaserWatcher()
         self._has_raw_scans = False
-        if config.pose_source not in GRAPHLESS:
-            importlib.import_module("scipy.linalg")  # or the first closure would stall the scans
 
     @property
     def wants_tf(self) -> bool:
@@ -46,23 +42,24 @@ class Placer:
     def state(self) -> GraphState:
         return self._graph.state()
 
-    def place(self, record: records.Record) -> Iterator[Edit]:
+    def place(self, record: records.Record, hurried: bool) -> Edits:
         match record:
             case records.StampedScan():
                 self._has_raw_scans = True
                 self._watch_time(record)
-                if self._config.pose_source not in GRAPHLESS:
+                if self._wants_graph:
                     yield from self._graph.add_scan(record)
             case records.LocatedScan():
-                yield from self._add_located(record)
+                yield from self._add_located(record, hurried)
             case records.Mount():
                 self._mounts.add(record)
                 yield from self._graph.retry_mounts()
-            case _ if self._config.pose_source in GRAPHLESS:
+            case _ if not self._wants_graph:
                 pass
             case records.NodePose():
                 self.counters.poses += 1
                 if self._is_valid(record.pose):
+                    self._recovery = None
                     yield from self._use("markers")
                     yield from self._graph.add_pose(record)
             case records.MarkerGraph():
@@ -76,71 +73,63 @@ class Placer:
                 yield from self._use("pose_graph")
                 yield from self._graph.add_event(record)
 
-    def finish(self) -> Iterator[Edit]:
-        yield from self._select_keyframes()
+    def finish(self) -> Edits:
+        if self._recovery:
+            yield from self._add_recovered(self._recovery.finish())
         if self.wants_tf:
-            yield from self._add_keyframes(self._selector.finish())
-        self.counters.dropped_no_mount += len(self._located)
-        self._located.clear()
+            yield from self._graph.add_keyframes(self._graphless.finish())
         yield from self._graph.finish()
 
-    def reset(self) -> Iterator[Edit]:
-        self._selector = KeyframeSelector(self._config, self._warn)
-        self._located.clear()
+    def reset(self) -> Edits:
+        self._graphless = Graphless(self._config, self._mounts, self.counters, self._warn)
         return self._graph.reset()
 
-    def _add_snapshot(self, record: records.MarkerGraph | records.PoseGraph) -> Iterator[Edit]:
-        if len(record.ids):  # entering interactive mode sends one with no nodes
-            yield from self._use("markers")
-            yield from self._graph.add_snapshot(record)
-
-    def _add_located(self, located: records.LocatedScan) -> Iterator[Edit]:
+    def _add_located(self, located: records.LocatedScan, hurried: bool) -> Edits:
+        scan, pose = located.scan, located.pose
         if not self._has_raw_scans:
-            self._watch_time(located.scan)
-        if not self.wants_tf or (located.pose and not self._is_valid(located.pose)):
+            self._watch_time(scan)
+        if pose and not self._is_valid(pose):
             return
-        if self.source == "none":
-            self.source = "tf" if located.pose else "scans"
-        stamp_ns = located.scan.stamp_ns
-        self.counters.dropped_no_mount += len(self._located) == MAX_WAITING
-        self._located.append(located)
-        if self._first_located_ns is None:
-            self._first_located_ns = stamp_ns
-        # A saved graph's map must not take in keyframes only because slam_toolbox is quiet.
-        awaits_graph = self._config.pose_source == "auto" and self._graph.awaits_saved_graph
-        if not (awaits_graph and abs(stamp_ns - self._first_located_ns) <= GRACE_NS):
-            yield from self._select_keyframes()
+        is_localised = pose is not None and located.drifts is False
+        if self._recovery and pose and is_localised:
+            self._recovery.add_pose(scan.stamp_ns, pose)
+        if self._wants_graph and self._config.align and not hurried:
+            yield from self._graph.add_between(records.LocatedScan(scan, located.odometry or pose))
+        if self.wants_tf and (is_localised or not self._wants_graph):
+            self.source = "tf" if self.source == "none" else self.source
+            yield from self._graph.add_keyframes(self._graphless.add(located))
 
-    def _select_keyframes(self) -> Iterator[Edit]:
-        while self._located and (mount := self._mounts.of(self._located[0].scan.frame_id)):
-            yield from self._add_keyframes(self._selector.place(self._located.popleft(), mount))
+    def _add_snapshot(self, record: records.MarkerGraph | records.PoseGraph) -> Edits:
+        if not len(record.ids):  # entering interactive mode sends one with no nodes
+            return
+        # Until it makes a node, a slam_toolbox that was running already has nothing better than TF.
+        if self.source != "tf" or self._graph.awaits_saved_graph:
+            yield from self._use("markers")
+        if self._recovery and isinstance(record, records.MarkerGraph):
+            yield from self._add_recovered(self._recovery.add_snapshot(record))
+        yield from self._graph.add_snapshot(record)
 
-    def _add_keyframes(self, results: Iterable[records.Keyframe | Shift]) -> Iterator[Edit]:
-        for result in results:
-            if isinstance(result, Shift):
-                yield self._graph.move_keyframes(result.applied)
-            else:
-                yield from self._graph.add_keyframe(result)
+    def _add_recovered(self, nodes: list[tuple[records.NodePose, records.NewNode]]) -> Edits:
+        for pose, event in nodes:
+            yield from self._use("markers", worth_keeping_ns=math.inf)  # its scans come again
+            yield from self._graph.add_event(event)
+            yield from self._graph.add_pose(pose)
 
-    def _use(self, source: str) -> Iterator[Edit]:
+    def _use(self, source: str, worth_keeping_ns: float = GRACE_NS) -> Edits:
         if self.wants_tf:
-            self._located.clear()
-            self._selector = KeyframeSelector(self._config, self._warn)  # frees its surfaces
-            yield from self._graph.drop_keyframes(worth_keeping_ns=GRACE_NS)
+            self._graphless = Graphless(self._config, self._mounts, self.counters, self._warn)
+            yield from self._graph.drop_keyframes(worth_keeping_ns)
         if self.source != "pose_graph":
             self.source = source
 
     def _watch_time(self, scan: records.StampedScan) -> None:
         """Stamps tell of a jump in step with the data, and with or without /clock."""
-        if len(self._watchers) > MAX_MOUNTS:
-            self._watchers.clear()
-        watcher = self._watchers.setdefault(scan.frame_id, StampWatcher())
-        if back_ns := watcher.jump_back_ns(scan.stamp_ns):
-            self._watchers = {scan.frame_id: watcher}  # the other lasers will jump too
+        if back_ns := self._stamps.jump_back_ns(scan.frame_id, scan.stamp_ns):
             self._graph.time_jumped()
             self._warn(f"The scans' stamps went back by {back_ns / 1e9:.1f} s, as when a bag loops")
 
     def _is_valid(self, pose: Pose) -> bool:
-        valid = all(abs(value) < 0.99 * MAX_COORDINATE for value in pose)  # room for the mount
+        limit = 0.99 * MAX_COORDINATE  # room for the mount
+        valid = abs(pose[0]) < limit and abs(pose[1]) < limit and abs(pose[2]) < limit
         self.counters.dropped_invalid += not valid
         return valid

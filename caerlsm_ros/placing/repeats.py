@@ -1,5 +1,6 @@
 """Recognises poses that were mapped before, as when a bag loops or jumps back."""
 
+import math
 from array import array
 from collections import deque
 
@@ -7,10 +8,14 @@ import numpy as np
 
 from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.placing.graph.node import MAX_WAITING
-from caerlsm_ros.placing.trajectory.state import GraphState
-from caerlsm_ros.records.types import NodePose
+from caerlsm_ros.placing.scans.motion import advanced
+from caerlsm_ros.placing.trajectory.state import GraphState, Standing
+from caerlsm_ros.records.stamps import SECOND
+from caerlsm_ros.records.types import Keyframe, NodePose
 
 _STRAYS = 3
+_SAME_PLACE = 0.3
+"""Metres."""
 
 
 class Repeats:
@@ -21,7 +26,11 @@ class Repeats:
         self._strays = 0
         self._span: tuple[int, int] | None = None
         self._past_spans: deque[tuple[int, int]] = deque(maxlen=64)
+        self._saved_stamps, self._saved_places = np.empty(0, np.int64), np.empty((0, 2))
         if saved:
+            rows = np.flatnonzero(saved.standings == Standing.NO_GRAPH)
+            rows = rows[np.argsort(saved.stamps_ns[rows])]
+            self._saved_stamps, self._saved_places = saved.stamps_ns[rows], saved.poses[rows, :2]
             for stamp_ns, pose in zip(
                 saved.stamps_ns.tolist(), saved.first_poses.tolist(), strict=True
             ):
@@ -38,6 +47,17 @@ class Repeats:
             return False
         self.add(stamp_ns, pose)
         return True
+
+    def is_repeated(self, keyframe: Keyframe) -> bool:
+        """Note a keyframe that belongs to no graph, and say whether it was mapped before."""
+        stamp_ns, (x, y, _) = keyframe.stamp_ns, keyframe.pose
+        if self.was_mapped(stamp_ns):
+            return True
+        # Aligned on the map that it made before, a recording gives much the same keyframes.
+        row = int(np.searchsorted(self._saved_stamps, stamp_ns))
+        if row < len(self._saved_stamps) and self._saved_stamps[row] - stamp_ns <= SECOND:
+            return math.dist((x, y), self._saved_places[row]) <= _SAME_PLACE
+        return not self.is_new(stamp_ns, advanced(keyframe.pose, keyframe.mount))
 
     def sift(self, record: NodePose) -> list[NodePose]:
         """Return the poses to go on with: none while a recording of slam_toolbox plays again.

@@ -9,7 +9,7 @@ from support.toolbox import SECOND, Toolbox, located, rows, stray_length
 from caerlsm_ros import Config
 from caerlsm_ros.maps.graph_document import graph_from_document, graph_to_document
 from caerlsm_ros.pipeline.pipeline import Pipeline
-from caerlsm_ros.placing.trajectory.state import MapState
+from caerlsm_ros.placing.trajectory.state import MapState, Standing
 
 both_versions = pytest.mark.parametrize("events", [False, True])
 
@@ -125,3 +125,44 @@ def test_a_damaged_graph_is_refused(key, value):
         MapState(
             state.wall_map, graph_from_document({**graph_to_document(state.graph), key: value})
         )
+
+
+@both_versions
+@pytest.mark.parametrize("drives_on", [0, 4])
+def test_a_restart_across_a_closure_gives_the_unconfirmed_nodes_their_ids(events, drives_on):
+    slam, said = Toolbox(events=events, drift=0.002).drive(70, tick_every=10).drive(8), []
+    state = feed(Pipeline(Config()), slam.take()).state()
+    assert (state.graph.standings == Standing.UNCONFIRMED).sum() == 8
+    slam.drive(3).node(closing=True).drive(2).take()
+    pipeline = follow(slam.drive(drives_on).stand(3).take(), resume=state, warn=said.append)
+    assert rows(pipeline) == [row for row in slam.rows() if not 78 <= row[0] < 84]
+    assert stray_length(pipeline.mapper.segments()) < 1.0
+    assert ["made 6 nodes while" in line for line in said] == [True]
+
+
+def test_unconfirmed_nodes_get_no_id_past_a_lost_one():
+    slam = Toolbox(drift=0.0).drive(20).tick().drive(8)
+    timed = [p for p in slam.take() if p[0] != slam.stamps[23]]
+    state = feed(Pipeline(Config()), timed).state()
+    slam.node(closing=True).take()
+    pipeline = follow(slam.drive(3).stand(3).take(), resume=state)
+    assert set(slam.rows()[:23]) <= set(rows(pipeline)) <= set(slam.rows())
+
+
+@both_versions
+@pytest.mark.parametrize("restarts", [1, 5])
+def test_a_running_map_comes_back_when_its_graph_is_loaded_after_a_restart(events, restarts):
+    slam, said = Toolbox(events=events).drive(40).tick(), []
+    graph = slam.serialize()
+    for _ in range(restarts):
+        slam.reset().node().stand(3)
+    slam.deserialize(graph).drive(3).tick().node(closing=True).tick()
+    pipeline = follow(slam.timed, warn=said.append)
+    assert rows(pipeline) == slam.rows()
+    assert stray_length(pipeline.mapper.segments()) < 0.5
+    assert "its walls are back" in said[-1]
+
+
+def test_a_recording_from_tf_played_into_its_own_map_adds_nothing():
+    timed = located(range(30))
+    assert follow(timed, resume=saved_state(timed)).counters.nodes == 0

@@ -1,17 +1,22 @@
 """Turns what slam_toolbox publishes into edits of the map, through all its restarts."""
 
+import functools
 from collections.abc import Callable, Iterable, Iterator
 
 from caerlsm_ros.core.config import Config
-from caerlsm_ros.core.geometry import Floats
 from caerlsm_ros.placing.counters import Counters
-from caerlsm_ros.placing.edits import Edit, Restart
+from caerlsm_ros.placing.edits import Edit
 from caerlsm_ros.placing.graph.association.association import Association, Update
 from caerlsm_ros.placing.graph.association.synchronizer import Synchronizer
+from caerlsm_ros.placing.graph.between_nodes import BetweenNodes
+from caerlsm_ros.placing.graph.lidars import Lidars
 from caerlsm_ros.placing.graph.node import MAX_WAITING, Node
 from caerlsm_ros.placing.graph.run import Run
+from caerlsm_ros.placing.graph.runs import Runs
 from caerlsm_ros.placing.graph.scan_finder import ScanFinder
+from caerlsm_ros.placing.graph.scan_queue import ScanQueue
 from caerlsm_ros.placing.mounts import Mounts
+from caerlsm_ros.placing.scans.anchor import Shift
 from caerlsm_ros.placing.trajectory.snapshot import Snapshot
 from caerlsm_ros.placing.trajectory.state import GraphState, MapState, Standing
 from caerlsm_ros.records import types as records
@@ -23,14 +28,26 @@ class GraphFollower:
     """Each method that returns edits does its work as they are taken."""
 
     def __init__(
-        self, config: Config, mounts: Mounts, counters: Counters, saved: MapState | None
+        self,
+        config: Config,
+        mounts: Mounts,
+        counters: Counters,
+        saved: MapState | None,
+        warn: Callable[[str], None],
     ) -> None:
-        self._counters = counters
-        self._finder = ScanFinder(config, mounts, counters)
-        self._run = Run(counters, self._finder.scan_of, saved)
-        self._shelved: Run | None = None
-        """A resumed map whose graph slam_toolbox may yet be told to load."""
+        self._counters, self._warn = counters, warn
+        self._lidars = Lidars(mounts, config.max_range, warn)
+        finder = self._finder = ScanFinder(config, self._lidars, counters, warn)
+        self._queue = ScanQueue()
+        between_nodes = functools.partial(BetweenNodes, config, self._queue, self._lidars.ready)
+        new_run = functools.partial(Run, counters, finder.scan_of, between_nodes)
+        self._runs = Runs(new_run(saved), new_run, lambda old: finder.give_up(old.has), counters)
+        self._has_been_away = saved is not None
         self._associate_afresh(saved.graph.snapshot if saved else None)
+
+    @property
+    def _run(self) -> Run:
+        return self._runs.current
 
     @property
     def awaits_saved_graph(self) -> bool:
@@ -39,16 +56,24 @@ class GraphFollower:
     def state(self) -> GraphState:
         return self._run.state()
 
-    def add_keyframe(self, keyframe: records.Keyframe) -> Edits:
-        return self._run.add_keyframe(keyframe)
-
-    def move_keyframes(self, moved: Callable[[Floats], Floats]) -> Edit:
-        return self._run.move_keyframes(moved)
+    def add_keyframes(self, results: Iterable[records.Keyframe | Shift]) -> Edits:
+        """Take scans that were placed without a graph, and shifts of those before them."""
+        for result in results:
+            if isinstance(result, Shift):
+                yield self._run.move_keyframes(result.applied)
+            else:
+                yield from self._run.add_keyframe(result)
 
     def add_scan(self, scan: records.StampedScan) -> Edits:
         if completed := self._finder.add_scan(scan):
             yield from self._run.merge(completed)
             yield from self._apply(())
+
+    def add_between(self, located: records.LocatedScan) -> Edits:
+        """Take a scan that may lie between nodes, with the odometry's pose or none."""
+        self._lidars.learn_from(located)
+        if self._queue.add(located):
+            yield from self._run.go_ahead()
 
     def retry_mounts(self) -> Edits:
         yield from self._run.merge(self._finder.retry_mounts())
@@ -58,7 +83,8 @@ class GraphFollower:
         nodes = [Node(pose.stamp_ns, pose.pose) for pose in self._run.sift(record)]
         self._counters.dropped_repeats += 1 - len(nodes)
         for node in nodes:
-            self._finder.add_node(node)
+            self._queue.note_node(node.stamp_ns)
+            yield from self._run.merge(self._finder.add_node(node))
         yield from self._apply(self._synchronizer.add_nodes(nodes))
         for node in self._association.drop_oldest(keep=MAX_WAITING):
             if self._association.current:
@@ -79,6 +105,7 @@ class GraphFollower:
     def time_jumped(self) -> None:
         self._finder.time_jumped()
         self._run.time_jumped()
+        self._queue.clear()
 
     def finish(self) -> Edits:
         """Map or count all that still waits, since no more records will come."""
@@ -89,22 +116,22 @@ class GraphFollower:
                 yield from run.merge_unchecked(node, association.announced_id(node))
             elif not run.is_merged(node):
                 run.give_up(node)
+        yield from run.go_ahead(to_the_end=True)
         association.keep_only(run.is_merged)
         self._finder.give_up()
 
     def reset(self) -> Edits:
         """Start a new map, while SLAM goes on."""
         self._finder.give_up()
-        self._shelved = None
-        yield self._restart(keep_old=True)
+        yield self._runs.start_over()
         self._associate_afresh(None)
 
-    def drop_keyframes(self, worth_keeping_ns: int) -> Edits:
+    def drop_keyframes(self, worth_keeping_ns: float) -> Edits:
         """Replace a map that was begun without a graph; keep it if it took that long to make."""
         state = self.state()
         if len(state.ids) and (state.standings == Standing.NO_GRAPH).all():
             first, last = state.stamps_ns[[0, -1]].tolist()
-            yield self._restart(keep_old=self._run.resumed or abs(last - first) > worth_keeping_ns)
+            yield self._runs.restart(self._run.resumed or abs(last - first) > worth_keeping_ns)
 
     def _associate_afresh(self, saved: Snapshot | None) -> None:
         self._association = Association(saved, self._run.unconfirmed_nodes())
@@ -113,39 +140,18 @@ class GraphFollower:
     def _apply(self, updates: Iterable[Update], merge_early: bool = True) -> Edits:
         for update in updates:
             nodes = [*(node for node, _ in update.nodes), *self._association.pending]
-            if update.shared_ids:
-                self._run.cut_off(update.shared_ids)
-            elif update.shared_ids == 0:
-                yield self._change_graph(update, nodes)
-            elif self._run.began_in_doubt(update):
-                yield self._restart(keep_old=False, nodes=nodes)
+            yield from self._runs.prepare_for(update, nodes)
+            if self._has_been_away:
+                self._has_been_away = False
+                self._catch_up(update)
             yield from self._run.apply(update)
         if merge_early and not self._synchronizer.is_behind:
             yield from self._run.merge_early(self._association.pending)
 
-    def _change_graph(self, update: Update, nodes: list[Node]) -> Restart:
-        """Go on with the shelved map if the new graph is its own, and else with an empty one."""
-        if self._shelved and self._shelved.returns_with(update):
-            return self._restart(True, nodes, unshelve=True)
-        return self._restart(True, nodes, shelve=self._run.resumed)
-
-    def _restart(
-        self,
-        keep_old: bool,
-        nodes: Iterable[Node] = (),
-        shelve: bool = False,
-        unshelve: bool = False,
-    ) -> Restart:
-        """End the run. `nodes` have come already, and belong to the next."""
-        old, finished = self._run, None
-        if not keep_old:
-            self._counters.nodes -= old.mapped
-        elif old.mapped:
-            self._counters.resets += 1
-            finished = old.state()
-        self._finder.give_up(old.has)
-        self._run = (unshelve and self._shelved) or Run(self._counters, self._finder.scan_of)
-        self._run.expect(nodes)
-        if shelve or unshelve:
-            self._shelved = old if shelve else None
-        return Restart(finished, shelve, unshelve)
+    def _catch_up(self, update: Update) -> None:
+        waiting = sum(not self._run.has(node) for node in self._association.pending)
+        if (missed := self._run.catch_up(update) - waiting * (not update.confirmed)) > 0:
+            self._warn(
+                f"slam_toolbox made {missed} nodes while the map was not running, so it lacks "
+                "their walls; drive that stretch again"
+            )

@@ -1,5 +1,7 @@
 """A node of slam_toolbox's graph, from the moment that its `pose` comes."""
 
+import functools
+import math
 from dataclasses import dataclass
 
 from caerlsm_ros.core.geometry import Pose
@@ -15,6 +17,12 @@ class Node:
     stamp_ns: int
     pose: Pose
 
-    @property
+    @functools.cached_property
     def place(self) -> tuple[float, float]:
         return self.pose[0], self.pose[1]
+
+    @functools.cached_property
+    def fingerprint(self) -> tuple[float, ...]:
+        """An event has the x and y of its `pose` exactly, and its heading but for rounding."""
+        x, y, yaw = self.pose
+        return x, y, round(1e5 * math.cos(yaw)), round(1e5 * math.sin(yaw))

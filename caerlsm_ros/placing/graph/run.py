@@ -6,15 +6,17 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from caerlsm_ros.core.geometry import Floats, Pose, compose, invert, transform
+from caerlsm_ros.core.geometry import Floats, Pose
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit
 from caerlsm_ros.placing.graph.association.association import Update
+from caerlsm_ros.placing.graph.between_nodes import BetweenNodes, Tied
 from caerlsm_ros.placing.graph.node import Node
 from caerlsm_ros.placing.graph.scan_finder import NodeScan
 from caerlsm_ros.placing.repeats import Repeats
+from caerlsm_ros.placing.scans.motion import advanced, step_between
 from caerlsm_ros.placing.trajectory.comparison import shared_ids
-from caerlsm_ros.placing.trajectory.continuity import agrees
+from caerlsm_ros.placing.trajectory.node_segments import agrees, placed
 from caerlsm_ros.placing.trajectory.state import GraphState, MapState, Standing
 from caerlsm_ros.placing.trajectory.trajectory import Trajectory
 from caerlsm_ros.records.types import Keyframe, NodePose
@@ -28,18 +30,16 @@ class Run:
         self,
         counters: Counters,
         scan_of: Callable[[Node], NodeScan | None],
+        between_nodes: Callable[[Callable[[int], Pose]], BetweenNodes],
         saved: MapState | None = None,
     ) -> None:
         self._trajectory = Trajectory(saved)
         self._repeats = Repeats(saved.graph if saved else None)
-        self._last_keyframe: tuple[int, Pose] | None = None
         self.resumed = saved is not None
+        self.mapped_nodes = self._trajectory.mapped
+        self._between = between_nodes(self._trajectory.pose)
         self._counters, self._scan_of = counters, scan_of
         self._rows: WeakKeyDictionary[Node, int] = WeakKeyDictionary()
-
-    @property
-    def mapped(self) -> int:
-        return self._trajectory.mapped
 
     def state(self) -> GraphState:
         return self._trajectory.state()
@@ -73,10 +73,17 @@ class Run:
         first = next((node_id for _, node_id in update.nodes if node_id is not None), None)
         if not (saved and (shared := shared_ids(saved, update.snapshot, first))):
             return False
+        self.cut_off(shared)
+        self.catch_up(update)
         for node in self.unconfirmed_nodes():
             self.give_up(node)
-        self.cut_off(shared)
         return True
+
+    def catch_up(self, update: Update) -> int:
+        """Meet the graph again after a time away, and return how many of its nodes were missed."""
+        self._trajectory.recognise(update.snapshot)
+        coming = sum(not self.has(node) for node, _ in update.nodes)
+        return self._trajectory.count_unknown(update.snapshot) - coming
 
     def unconfirmed_nodes(self) -> list[Node]:
         """Take up again the nodes that were merged before a snapshot showed them."""
@@ -96,16 +103,11 @@ class Run:
 
     def add_keyframe(self, keyframe: Keyframe) -> Iterator[Edit]:
         """Merge a scan that belongs to no graph, unless it was mapped before."""
-        stamp_ns, pose = keyframe.stamp_ns, keyframe.pose
-        last = self._last_keyframe
-        other_lidar = last and last[0] == stamp_ns and last[1] != keyframe.mount
-        if self._repeats.was_mapped(stamp_ns) or not (
-            other_lidar or self._repeats.is_new(stamp_ns, pose)
-        ):
+        if self._repeats.is_repeated(keyframe):
             self._counters.dropped_repeats += 1
         else:
-            self._last_keyframe = stamp_ns, keyframe.mount
-            yield self._merge(self._trajectory.append(stamp_ns, pose, Standing.NO_GRAPH), keyframe)
+            row = self._trajectory.append(keyframe.stamp_ns, keyframe.pose, Standing.NO_GRAPH)
+            yield self._merge(row, keyframe)
 
     def move_keyframes(self, moved: Callable[[Floats], Floats]) -> Edit:
         return self._trajectory.move_keyframes(moved)
@@ -121,6 +123,11 @@ class Run:
             else:
                 self._trajectory.keep_segments(self._rows[node], found.segments)
                 yield self._merge(self._rows[node], found.keyframe)
+                yield from self._tie(self._between.add_node(self._rows[node], found.keyframe))
+
+    def go_ahead(self, to_the_end: bool = False) -> Iterator[Edit]:
+        """Merge the scans since the last node that cannot wait for the next."""
+        return self._tie(self._between.finish() if to_the_end else self._between.go_ahead())
 
     def merge_early(self, pending: Sequence[Node]) -> Iterator[Edit]:
         """Merge the nodes that no snapshot has shown yet, if the newest fits the map.
@@ -175,8 +182,9 @@ class Run:
 
     def give_up(self, node: Node) -> None:
         """Count a node whose id cannot be told. If it was merged, it follows a neighbour."""
-        self._counters.dropped_in_doubt += 1
-        self.detach(node)
+        if not self.has(node) or self._trajectory.standing(self._rows[node]) != Standing.IN_GRAPH:
+            self._counters.dropped_in_doubt += 1
+            self.detach(node)
 
     def detach(self, node: Node) -> None:
         if self.has(node):
@@ -198,17 +206,24 @@ class Run:
             if trajectory.is_merged(row) or trajectory.standing(row) != Standing.DETACHED:
                 continue
             if later and self.has(later) and self._agree(node, later):
-                step = compose(invert(later.pose), node.pose)
-                trajectory.detach(row, compose(trajectory.pose(self._rows[later]), step))
+                step = step_between(later.pose, node.pose)
+                trajectory.detach(row, advanced(trajectory.pose(self._rows[later]), step))
             else:
                 self._counters.dropped_in_doubt += 1
                 del self._rows[node]
 
     def _agree(self, *nodes: Node) -> bool:
-        seen = [transform(n.pose, found.segments) for n in nodes if (found := self._scan_of(n))]
+        seen = [placed(found.segments, *n.pose) for n in nodes if (found := self._scan_of(n))]
         return len(seen) == 2 and agrees(seen[0], seen[1], 0)
+
+    def _tie(self, scans: list[Tied]) -> Iterator[Edit]:
+        for anchor, keyframe in scans:
+            if not self._repeats.was_mapped(keyframe.stamp_ns):
+                self._counters.scans_between_nodes += 1
+                yield self._trajectory.merge(self._trajectory.tie(anchor, keyframe), keyframe)
 
     def _merge(self, row: int, keyframe: Keyframe) -> Edit:
         self._repeats.note_mapped(keyframe.stamp_ns)
         self._counters.nodes += 1
+        self.mapped_nodes += 1
         return self._trajectory.merge(row, keyframe)

@@ -36,9 +36,13 @@ def carry_along(
     graph = Comparison(old, new)
     if far.any() and graph.moved:
         start[far], end[far] = _nearest_motions(poses[far], graph)
-    moved = (start != end).any(axis=1)
-    poses[moved] = compose(end, compose(invert(start), poses))[moved]
-    return poses
+    return moved_with(poses, start, end)
+
+
+def moved_with(poses: Floats, start: Floats, end: Floats) -> Floats:
+    """Move each pose as a frame moved from `start` to `end`; not by a bit if that stayed."""
+    moved = (start != end).any(axis=1, keepdims=True)
+    return np.where(moved, compose(end, compose(invert(start), poses)), poses)
 
 
 def _nearest_motions(poses: Floats, graph: Comparison) -> tuple[Floats, Floats]:

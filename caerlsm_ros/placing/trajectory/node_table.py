@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from caerlsm_ros.core.geometry import Floats, compose, invert, lengths, transform
+from caerlsm_ros.core.geometry import compose, invert, lengths, transform
+from caerlsm_ros.placing.trajectory.node_segments import UNIT
 from caerlsm_ros.placing.trajectory.snapshot import Snapshot
 from caerlsm_ros.placing.trajectory.state import GraphState, MapState
 
 SEGMENTS = 8
 """How many of a node's segments are kept, the longest, to recover its heading with."""
-UNIT = 0.001
-"""Metres."""
 
 NODE = np.dtype(
     [
@@ -23,7 +22,8 @@ NODE = np.dtype(
         ("first_pose", np.float64, 3),
         ("pose", np.float64, 3),
         ("mount", np.float64, 3),
-        ("segments", np.int16, (SEGMENTS, 2, 2)),  # in UNITs, in the base frame; zeros if unused
+        ("segments", np.int16, (SEGMENTS, 4)),  # in UNITs, in the base frame; zeros if unused
+        ("anchor", np.int32),  # the row that it is TIED to, or -1
         ("standing", np.int8),
     ],
     align=True,
@@ -40,17 +40,12 @@ def one_longer(rows: Rows) -> Rows:
     return storage[: count + 1]
 
 
-def longest_packed(segments: Floats) -> NDArray[np.int16]:
-    """Return the longest of some segments (n, 2, 2), as the table keeps them."""
-    return _packed(segments[np.argsort(-lengths(segments.reshape(-1, 4)))[:SEGMENTS]])
-
-
 def restored_rows(state: MapState) -> Rows:
     """Rebuild the table. Mounts and segments are not saved, since the wall map implies them."""
     graph, seen = state.graph, state.wall_map.observations
     rows = np.zeros(len(graph.ids), dtype=NODE)
     rows["standing"], rows["id"], rows["key"] = graph.standings, graph.ids, graph.map_rows
-    rows["stamp_ns"], rows["epoch"] = graph.stamps_ns, graph.epochs
+    rows["stamp_ns"], rows["epoch"], rows["anchor"] = graph.stamps_ns, graph.epochs, graph.anchors
     rows["first_pose"], rows["pose"] = graph.first_poses, graph.poses
     by_key = np.argsort(graph.map_rows)[(graph.map_rows < 0).sum() :]
     mounts = compose(invert(graph.poses[by_key]), state.wall_map.poses)
@@ -61,18 +56,14 @@ def restored_rows(state: MapState) -> Rows:
     rank = np.arange(len(keys)) - np.searchsorted(keys, keys)
     kept = rank < SEGMENTS
     placed = transform(mounts[keys[kept], None], ends[kept])
-    rows["segments"][by_key[keys[kept]], rank[kept]] = _packed(placed)
+    units = np.rint(placed.reshape(-1, 4) / UNIT)
+    fits = (np.abs(units) < np.iinfo(np.int16).max).all(axis=1, keepdims=True)
+    rows["segments"][by_key[keys[kept]], rank[kept]] = units * fits
     return rows
 
 
 def graph_state(rows: Rows, snapshot: Snapshot | None) -> GraphState:
-    names = ("standing", "id", "stamp_ns", "epoch", "key")
-    standings, ids, stamps, epochs, keys = (rows[name].astype(np.int64) for name in names)
+    names = ("standing", "id", "stamp_ns", "epoch", "key", "anchor")
+    standings, ids, stamps, epochs, keys, anchors = (rows[name].astype(np.int64) for name in names)
     first_poses, poses = rows["first_pose"].copy(), rows["pose"].copy()
-    return GraphState(standings, ids, stamps, epochs, first_poses, poses, keys, snapshot)
-
-
-def _packed(segments: Floats) -> NDArray[np.int16]:
-    """Round segments to UNITs; one that is too far away to fit is left out."""
-    fits = (np.abs(segments) < UNIT * np.iinfo(np.int16).max).all(axis=(1, 2), keepdims=True)
-    return np.asarray(np.rint(segments / UNIT) * fits, dtype=np.int16)
+    return GraphState(standings, ids, stamps, epochs, first_poses, poses, keys, anchors, snapshot)

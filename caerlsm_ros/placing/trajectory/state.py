@@ -21,6 +21,8 @@ class Standing(enum.IntEnum):
     """It has left the graph, or could not be told in it. It moves with a neighbour."""
     NO_GRAPH = enum.auto()
     """Its pose came from TF, a log or the scans."""
+    TIED = enum.auto()
+    """It is a scan between two nodes, and moves with the one that is its anchor."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ class GraphState:
     poses: Floats
     map_rows: Ints
     """Each node's row in `WallMap.node_ids`, or -1 if its scan is not in the map."""
+    anchors: Ints
+    """The row of the node that each is TIED to, or -1."""
     snapshot: Snapshot | None = None
     """The whole graph as last seen, with the nodes whose scans were never seen."""
 
@@ -45,7 +49,8 @@ class GraphState:
         """Describe a map that was made with no pipeline, as keyframes at its laser poses."""
         rows, poses = np.arange(len(wall_map.poses), dtype=np.int64), wall_map.poses
         zeros = np.zeros_like(rows)
-        return cls(np.full_like(rows, Standing.NO_GRAPH), zeros, zeros, zeros, poses, poses, rows)
+        standings = np.full_like(rows, Standing.NO_GRAPH)
+        return cls(standings, zeros, zeros, zeros, poses, poses, rows, zeros - 1)
 
     def trajectory(self) -> list[tuple[int, int, float, float, float]]:
         """Return id, stamp and pose of the graph's mapped nodes; with none, of the keyframes."""

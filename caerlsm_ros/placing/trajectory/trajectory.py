@@ -6,14 +6,16 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from caerlsm_ros.core.geometry import Floats, Ints, Pose, compose, invert, transform, wrap
+from caerlsm_ros.core.geometry import Floats, Ints, Pose, compose, invert, wrap
 from caerlsm_ros.placing.edits import Correction, PlacedScan
+from caerlsm_ros.placing.scans.motion import advanced
 from caerlsm_ros.placing.trajectory import node_table
 from caerlsm_ros.placing.trajectory.comparison import Comparison
-from caerlsm_ros.placing.trajectory.continuity import agrees
-from caerlsm_ros.placing.trajectory.detached import carry_along
+from caerlsm_ros.placing.trajectory.detached import carry_along, moved_with
 from caerlsm_ros.placing.trajectory.headings import recover_headings
-from caerlsm_ros.placing.trajectory.node_table import NODE, UNIT, Rows
+from caerlsm_ros.placing.trajectory.node_segments import agrees, pack_longest, placed, unpacked
+from caerlsm_ros.placing.trajectory.node_table import NODE, Rows
+from caerlsm_ros.placing.trajectory.recognition import count_following
 from caerlsm_ros.placing.trajectory.snapshot import Snapshot
 from caerlsm_ros.placing.trajectory.state import GraphState, MapState, Standing
 from caerlsm_ros.records.types import Keyframe
@@ -39,25 +41,45 @@ class Trajectory:
     def standing(self, row: int) -> Standing:
         return Standing(self._nodes["standing"][row])
 
-    def pose(self, row: int) -> Floats:
-        return np.array(self._nodes["pose"][row])
+    def pose(self, row: int) -> Pose:
+        x, y, yaw = self._nodes["pose"][row].tolist()
+        return x, y, yaw
 
     def is_merged(self, row: int) -> bool:
         return bool(self._nodes["key"][row] >= 0)
 
     def has_only(self, standing: Standing) -> bool:
-        return bool((self._nodes["standing"] == standing).all())
+        return bool((self._nodes["standing"] == standing)[~self._tied()].all())
 
     def append(self, stamp_ns: int, pose: Pose, standing: Standing) -> int:
         """Add a node at the pose that it was made with, and return its row."""
         self._nodes = node_table.one_longer(self._nodes)
-        self._nodes[-1] = 0, stamp_ns, -1, self._epoch, pose, pose, 0.0, 0.0, standing
+        self._nodes[-1] = 0, stamp_ns, -1, self._epoch, pose, pose, 0.0, 0.0, -1, standing
         return len(self._nodes) - 1
 
+    def tie(self, anchor: int, keyframe: Keyframe) -> int:
+        """Add a scan whose pose is given in the frame of a node, and return its row."""
+        pose = advanced(self.pose(anchor), keyframe.pose)
+        row = self.append(keyframe.stamp_ns, pose, Standing.TIED)
+        self._nodes["anchor"][row] = anchor
+        return row
+
+    def recognise(self, snapshot: Snapshot) -> None:
+        """Give the unconfirmed nodes the ids after the last snapshot's, as far as they fit."""
+        if self.snapshot:
+            rows = np.flatnonzero(self._nodes["standing"] == Standing.UNCONFIRMED)
+            count = count_following(self.snapshot, self._nodes["pose"][rows, :2], snapshot)
+            for node_id, row in enumerate(rows[:count].tolist(), self.snapshot.top + 1):
+                self.identify(row, node_id)
+
+    def count_unknown(self, snapshot: Snapshot) -> int:
+        """Count the graph's nodes, after those of the last snapshot, that are not in the map."""
+        newer = snapshot.ids[snapshot.after((self.snapshot or snapshot).top) :]
+        return len(np.setdiff1d(newer, self._nodes["id"][self._in_graph()]))
+
     def keep_segments(self, row: int, segments: Floats) -> None:
-        """Note what a node saw, as segments (n, 2, 2) in the base frame."""
-        longest = node_table.longest_packed(segments)
-        self._nodes["segments"][row, : len(longest)] = longest
+        """Note what a node saw, as segments (n, 4) in the base frame."""
+        pack_longest(segments, self._nodes["segments"][row])
 
     def identify(self, row: int, node_id: int) -> None:
         """Make a node the graph's node of that id, in place of any other."""
@@ -66,7 +88,7 @@ class Trajectory:
         self._highest_id = max(self._highest_id, node_id)
         self._nodes["standing"][row], self._nodes["id"][row] = Standing.IN_GRAPH, node_id
 
-    def detach(self, row: int, pose: Floats | None = None) -> None:
+    def detach(self, row: int, pose: Pose | None = None) -> None:
         """Untie a node from the graph. One that is not merged yet can be given another pose."""
         self._nodes["standing"][row] = Standing.DETACHED
         if pose is not None:
@@ -89,12 +111,11 @@ class Trajectory:
 
     def merge(self, row: int, keyframe: Keyframe) -> PlacedScan:
         """Place a node's scan where the node now is."""
-        node = self._nodes[row]
-        node["key"], node["mount"] = self.mapped, keyframe.mount
-        self._recent.append(row)
+        self._nodes["key"][row], self._nodes["mount"][row] = self.mapped, keyframe.mount
+        if self._nodes["anchor"][row] < 0:
+            self._recent.append(row)
         self.mapped += 1
-        x, y, yaw = compose(node["pose"], keyframe.mount).tolist()
-        return PlacedScan(self.mapped - 1, keyframe.scan, (x, y, yaw))
+        return PlacedScan(self.mapped - 1, keyframe.scan, advanced(self.pose(row), keyframe.mount))
 
     def move_keyframes(self, moved: Callable[[Floats], Floats]) -> Correction:
         """Move the scans that belong to no graph; `moved` maps laser poses (N, 3) to new ones."""
@@ -111,12 +132,13 @@ class Trajectory:
         """Say whether a node agrees with the last ones merged, the newest `steps` before it."""
         if not self._recent:
             return self.mapped == 0 and steps == 1
-        recent = self._nodes[list(self._recent)]
-        known = transform(recent["pose"][:, None, None], UNIT * recent["segments"])
-        path = [*recent["pose"][:, :2].tolist(), pose[:2]]
+        recent = np.array(self._recent)
+        poses = self._nodes["pose"][recent]
+        path = [*poses[:, :2].tolist(), pose[:2]]
         *earlier, step = map(math.dist, path, path[1:])
         excess = min((abs(step - steps * other) for other in earlier), default=math.inf)
-        return agrees(transform(pose, segments), known.reshape(-1, 2, 2), excess)
+        known = unpacked(self._nodes["segments"][recent], poses)
+        return agrees(placed(segments, *pose), known, excess)
 
     def follow(
         self, snapshot: Snapshot, rows: list[int] | None, confirmed: bool
@@ -134,14 +156,16 @@ class Trajectory:
             moved = Comparison(old, snapshot).moved
         if not (moved or turned):
             return gone, moved, []
-        shifted = self._nodes[["key", "pose", "mount"]][
-            self._adjust(old or snapshot, snapshot, confirmed)
-        ]
-        lasers = compose(shifted["pose"], shifted["mount"])
-        return gone, moved, [Correction(shifted["key"].astype(np.int64), lasers)][: len(shifted)]
+        shifted, nodes = self._adjust(old or snapshot, snapshot, confirmed), self._nodes
+        lasers = compose(nodes["pose"][shifted], nodes["mount"][shifted])
+        correction = Correction(nodes["key"][shifted].astype(np.int64), lasers)
+        return gone, moved, [correction] if len(shifted) else []
 
     def _in_graph(self, rows: slice | list[int] = slice(None)) -> Rows:
         return np.asarray(self._nodes["standing"][rows] == Standing.IN_GRAPH)
+
+    def _tied(self) -> Rows:
+        return np.asarray(self._nodes["standing"] == Standing.TIED)
 
     def _compare(self, snapshot: Snapshot, rows: slice | list[int]) -> tuple[int, bool, bool]:
         """Detach and count the nodes that are gone; say whether others moved, or turned."""
@@ -168,7 +192,17 @@ class Trajectory:
         nodes["epoch"][made_since & ((shown & (ids != 0)) | unconfirmed)] = self._epoch
         chain = nodes if np.array_equal(live, np.arange(len(nodes))) else nodes[live]
         after[live, 2] = recover_headings(chain, after[live])
-        if len(rows := np.flatnonzero(merged & ~shown & ~(confirmed & unconfirmed))):
-            after[rows] = carry_along(rows, merged & shown, before, after, old, new)
+        tied = self._tied()
+        if (detached := merged & ~shown & ~tied & ~(confirmed & unconfirmed)).any():
+            after[detached] = carry_along(
+                np.flatnonzero(detached[~tied]),
+                (merged & shown)[~tied],
+                before[~tied],
+                after[~tied],
+                old,
+                new,
+            )
+        anchors = nodes["anchor"][tied]
+        after[tied] = moved_with(before[tied], before[anchors], after[anchors])
         nodes["pose"] = after
         return np.flatnonzero(merged & (after != before).any(axis=1))

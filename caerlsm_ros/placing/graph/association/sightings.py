@@ -1,12 +1,10 @@
 """Keeps what events and earlier snapshots say about the poses that are not yet numbered."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.placing.graph.node import MAX_WAITING, Node
 from caerlsm_ros.placing.trajectory.snapshot import Place, Snapshot
 from caerlsm_ros.records.types import NewNode
@@ -20,7 +18,7 @@ class Sightings:
         self._events: dict[tuple[float, ...], list[int]] = {}
 
     def add_event(self, event: NewNode) -> None:
-        ids = self._events.setdefault(_key(event.pose), [])
+        ids = self._events.setdefault(Node(0, event.pose).fingerprint, [])
         ids[:] = [*(other for other in ids[-8:] if other != event.node_id), event.node_id]
         _trim(self._events)
 
@@ -42,24 +40,19 @@ class Sightings:
 
     def forget_events(self, nodes: Iterable[Node]) -> None:
         for node in nodes:
-            self._events.pop(_key(node.pose), None)
+            self._events.pop(node.fingerprint, None)
 
     def announced_ids(self, nodes: list[Node]) -> dict[Node, int]:
         """Return the ids that events gave the nodes. Equal poses need equally many events."""
         alike = defaultdict(list)
         for node in nodes if self._events else ():
-            alike[_key(node.pose)].append(node)
+            alike[node.fingerprint].append(node)
         return {
             node: node_id
             for key, group in alike.items()
             if len(ids := self._events.get(key, [])) == len(group)
             for node, node_id in zip(group, ids, strict=True)
         }
-
-
-def _key(pose: Pose) -> tuple[float, ...]:
-    """An event has the x and y of its `pose` exactly, and its heading but for rounding."""
-    return pose[0], pose[1], round(math.cos(pose[2]), 5), round(math.sin(pose[2]), 5)
 
 
 def _trim(oldest_first: dict[Any, Any]) -> None:
