@@ -64,12 +64,11 @@ class Surfaces:
     def move(self, moved: Callable[[Floats], Floats]) -> None:
         """Move each surface with the laser that saw it; `moved` maps poses (N, 3) to new ones."""
         rows = self._surfels.table()
-        lasers = moved(np.column_stack((rows[:, 5:], np.zeros(len(rows)))))
-        rows[:, :2] = transform(lasers, rows[:, :2] - rows[:, 5:])
+        lasers = moved(np.column_stack((rows[:, 5:7], np.zeros(len(rows)))))
+        rows[:, :2] = transform(lasers, rows[:, :2] - rows[:, 5:7])
         rows[:, 2:4] = transform(lasers * (0.0, 0.0, 1.0), rows[:, 2:4])
-        rows[:, 5:] = lasers[:, :2]
-        self._surfels.clear()
-        self._surfels.add_table(rows)
+        rows[:, 5:7] = lasers[:, :2]
+        self._surfels.set_table(rows)
 
     def _read(self, scan: Scan) -> None:
         if scan is not self._scan:  # a scan is often tried from several guesses, then added

@@ -18,7 +18,7 @@ if False:  # for mypy
     )
     from caerlsm_ros.core.native.surfels import Surfels
 
-FINEST = 0.05  # m; the last scale, at which an error counts a quarter
+FINEST = 0.06  # m; the last scale, at which an error counts a quarter
 SHRINK = 0.6
 MIN_REACH = 0.2  # m within which a spot finds its surfel
 SLACK = 0.03  # m that a spot may move before its surfel is looked up again

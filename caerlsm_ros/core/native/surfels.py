@@ -13,6 +13,7 @@ if False:  # for mypy
         Surfel,
         cell_at,
         cos,
+        fabs,
         hypot,
         key_of,
         no_surfel,
@@ -24,7 +25,9 @@ if False:  # for mypy
 CELL = 0.5  # m
 SPACING = 0.08  # m between surfels that face the same way
 MIN_FACING = 0.5  # cosine of the widest angle between two normals of one surface
-SETTLED = 10.0  # sightings, after which a surfel stays: old surfaces hold the drift
+SETTLED = 10.0  # weight from which a surfel stays: old surfaces hold the drift
+SHADOW = 0.5  # m before and behind a surface in which a later visit adds no other
+EARLIER_VISIT = 20.0  # m of travel ago
 MAX_WALL = 2000.0  # m; only wild poses make a longer wall
 
 
@@ -34,10 +37,13 @@ class Surfels:
     if False:
         cells: Cells
         count: int
+        travel: float
+        last_x: float
+        last_y: float
 
     def clear(self) -> None:
         self.cells.clear()
-        self.count = 0
+        self.count, self.travel = 0, 0.0
 
     def nearest(self, spot: Spot, reach: float) -> Surfel:
         """Return the nearest surfel within `reach` that faces the spot's way, or null."""
@@ -60,15 +66,31 @@ class Surfels:
         self.count += 1
         return 0
 
+    def is_double(self, spot: Spot) -> bool:
+        """Tell whether a spot may be an old surface, seen with the drift of a loop.
+
+        If it were added, the scans that follow would hold on to it and never find the old one.
+        """
+        old = self.nearest(spot, SHADOW)
+        if not old or self.travel - old.born < EARLIER_VISIT:
+            return False
+        return fabs((spot.x - old.x) * old.ny - (spot.y - old.y) * old.nx) < SPACING
+
     def add_cloud(self, cloud: "Cloud", x: float, y: float, yaw: float) -> None:
         c, s = cos(yaw), sin(yaw)
+        step = hypot(x - self.last_x, y - self.last_y)
+        self.travel += min(step, 1.0)
+        self.last_x, self.last_y = x, y
         for slot in range(cloud.spots.size()):
             spot = placed(cloud.spots[slot], x, y, c, s)
             known = self.nearest(spot, SPACING)
-            if not known:
-                self.insert(Surfel(spot, 1.0, x, y))
-            elif known.weight < SETTLED:
-                refine(known, spot)
+            # Far sightings come first and are the least exact; near ones must outweigh them.
+            weight = 1.0 / (1.0 + (spot.x - x) * (spot.x - x) + (spot.y - y) * (spot.y - y))
+            if known:
+                if known.weight < SETTLED:
+                    refine(known, spot, weight)
+            elif not self.is_double(spot):
+                self.insert(Surfel(spot, weight, x, y, self.travel))
 
     def add_walls(self, walls: Floats) -> None:
         """Take rows x1, y1, x2, y2 with free space on their left."""
@@ -82,11 +104,11 @@ class Surfels:
             for step in range(steps):
                 share = (step + 0.5) / steps
                 spot = Spot(x + share * dx, y + share * dy, -dy / length, dx / length)
-                self.insert(Surfel(spot, SETTLED, spot.x, spot.y))
+                self.insert(Surfel(spot, SETTLED, spot.x, spot.y, -EARLIER_VISIT))
 
     def table(self) -> Floats:
-        """Return rows of x, y, the normal, the weight, and x, y of the laser that saw it."""
-        rows = table = np.empty((self.count, 7))
+        """Return rows of x, y, the normal, the weight, x, y of the laser that saw it, and when."""
+        rows = table = np.empty((self.count, 8))
         row = 0
         for cell in self.cells:
             for surfel in cell.second:
@@ -94,19 +116,22 @@ class Surfels:
                 rows[row, 2], rows[row, 3], rows[row, 4] = surfel.nx, surfel.ny, surfel.weight
                 rows[row, 5] = surfel.x + surfel.to_laser_x
                 rows[row, 6] = surfel.y + surfel.to_laser_y
+                rows[row, 7] = surfel.born
                 row += 1
         return table
 
-    def add_table(self, rows: Floats) -> None:
+    def set_table(self, rows: Floats) -> None:
+        self.cells.clear()
+        self.count = 0
         for row in range(rows.shape[0]):
             spot = Spot(rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3])
-            self.insert(Surfel(spot, rows[row, 4], rows[row, 5], rows[row, 6]))
+            self.insert(Surfel(spot, rows[row, 4], rows[row, 5], rows[row, 6], rows[row, 7]))
 
 
-def refine(surfel: Surfel, spot: Spot) -> None:
+def refine(surfel: Surfel, spot: Spot, weight: float) -> None:
     """Average a sighting in. The surfel moves only along its normal, so the spacing holds."""
-    surfel.weight += 1.0
-    share = 1.0 / surfel.weight
+    surfel.weight += weight
+    share = weight / surfel.weight
     offset = share * ((spot.x - surfel.x) * surfel.nx + (spot.y - surfel.y) * surfel.ny)
     surfel.x += offset * surfel.nx
     surfel.y += offset * surfel.ny
