@@ -38,12 +38,17 @@ class Fit:
     """Where scans contradict the map, and what to try; empty if they do nowhere."""
 
 
-@dataclass
-class _Sample:
-    points: Any
-    pose: Pose
-    explained: int | None = None
-    wrong_since: float = math.inf
+_SAMPLE = np.dtype(
+    [
+        ("key", np.int64),
+        ("pose", np.float64, 3),
+        ("points", np.float32, (MAX_POINTS, 2)),
+        ("returns", np.int32),
+        ("explained", np.int32),  # -1 until it was reviewed
+        ("wrong_since", np.float64),
+    ],
+    align=True,
+)
 
 
 class FitMonitor:
@@ -51,30 +56,33 @@ class FitMonitor:
 
     def __init__(self, max_range: float, warn: Callable[[str], None]) -> None:
         self._max_range, self._warn = max_range, warn
+        self._storage = np.zeros(MAX_SAMPLES, _SAMPLE)
         self.reset()
 
     def reset(self) -> None:
         self.fit = Fit()
-        self._samples: dict[int, _Sample] = {}
-        self._count, self._stride = 0, 1
-        self._unreviewed: list[_Sample] = []
+        self._samples = self._storage[:0]
+        self._count, self._stride, self._next = 0, 1, 0
         self._said: list[Pose] = []
 
     def add_scan(self, key: int, scan: Scan, laser_pose: Pose) -> None:
         """Keep an even sample of the scans, however many come."""
         if self._count % self._stride == 0:
+            row = len(self._samples)
+            if row == MAX_SAMPLES:
+                row, self._stride = row // 2, 2 * self._stride
+                self._storage[:row] = self._storage[::2].copy()
             points = scan.points(self._max_range)
-            kept = np.array(points[:: 1 + len(points) // MAX_POINTS], dtype=np.float32)
-            self._samples[key] = _Sample(kept, laser_pose)
-            if len(self._samples) > MAX_SAMPLES:
-                self._samples = dict(list(self._samples.items())[::2])
-                self._stride *= 2
+            points = points[:: 1 + len(points) // MAX_POINTS]
+            self._storage[row] = key, laser_pose, 0.0, len(points), -1, math.inf
+            self._storage["points"][row, : len(points)] = points
+            self._samples = self._storage[: row + 1]
         self._count += 1
 
     def update_poses(self, keys: Ints, laser_poses: Floats) -> None:
-        for row in np.flatnonzero(np.isin(keys, list(self._samples))).tolist():
-            x, y, yaw = laser_poses[row].tolist()
-            self._samples[int(keys[row])].pose = x, y, yaw
+        moved = np.flatnonzero(np.isin(keys, self._samples["key"]))
+        _, ours, theirs = np.intersect1d(self._samples["key"], keys[moved], return_indices=True)
+        self._samples["pose"][ours] = laser_poses[moved[theirs]]
 
     def review(self, walls: Floats, source: str, now: float | None = None) -> None:
         """Bring `fit` up to date, and warn of each new place. `source` is the pipeline's.
@@ -82,39 +90,38 @@ class FitMonitor:
         While mapping goes on, call it about once a second with the time in seconds: it then
         looks at a few samples. With no time it looks at all, and waits for no closure.
         """
-        if now is None or not self._unreviewed:
-            self._unreviewed = list(self._samples.values())
-        for _ in range(min(len(self._unreviewed), MAX_SAMPLES if now is None else PER_REVIEW)):
-            sample = self._unreviewed.pop()
-            sample.explained, pierced = confront(
-                walls, sample.points, *sample.pose, self._max_range
-            )
-            wrong = pierced > PIERCED * len(sample.points)
-            sample.wrong_since = min(sample.wrong_since, now or 0.0) if wrong else math.inf
-        seen = [sample for sample in self._samples.values() if sample.explained is not None]
-        returns = sum(len(sample.points) for sample in seen)
-        explained = sum(sample.explained or 0 for sample in seen) / returns if returns else None
+        count = len(self._samples)
+        for _ in range(count if now is None else min(count, PER_REVIEW)):
+            self._next = (self._next + 1) % count
+            self._confront(self._samples[self._next], walls, now or 0.0)
+        seen = self._samples[["pose", "returns", "explained", "wrong_since"]]
+        seen = seen[seen["explained"] >= 0]
+        returns = int(seen["returns"].sum())
+        explained = int(seen["explained"].sum()) / returns if returns else None
         deadline = math.inf if now is None else now - PATIENCE
-        places = _wrong_places(seen, [sample.wrong_since < deadline for sample in seen])
+        places = _wrong_places(seen["pose"], np.flatnonzero(seen["wrong_since"] < deadline))
         self.fit = Fit(explained, _message(places, source) if places else "")
         if new := [place for place in places if _is_elsewhere(place, self._said)]:
             self._said += new
             self._warn(_message(new, source))
 
+    def _confront(self, sample: Any, walls: Floats, now: float) -> None:
+        points = sample["points"][: sample["returns"]]
+        sample["explained"], pierced = confront(walls, points, *sample["pose"], self._max_range)
+        wrong = pierced > PIERCED * len(points)
+        sample["wrong_since"] = min(sample["wrong_since"], now) if wrong else math.inf
 
-def _wrong_places(samples: list[_Sample], wrong: list[bool]) -> list[Pose]:
-    """Return one pose in each place that is wrong, the worst first."""
-    if sum(wrong) < WITNESSES:
-        return []
-    rows = np.flatnonzero(wrong)
-    positions = np.array([complex(*sample.pose[:2]) for sample in samples])
-    nearest = np.argsort(abs(positions[rows, None] - positions), axis=1)[:, :NEIGHBOURS]
-    witnesses = np.array(wrong)[nearest].sum(axis=1)
+
+def _wrong_places(poses: Floats, wrong: Ints) -> list[Pose]:
+    """Return one pose in each place that the rows `wrong` show to be so, the worst first."""
+    positions = poses[:, 0] + 1j * poses[:, 1]
+    nearest = np.argsort(abs(positions[wrong, None] - positions), axis=1)[:, :NEIGHBOURS]
+    witnesses = np.isin(nearest, wrong).sum(axis=1)
     places: list[Pose] = []
     for index in np.argsort(-witnesses, kind="stable"):
-        pose = samples[rows[index]].pose
-        if witnesses[index] >= WITNESSES and _is_elsewhere(pose, places):
-            places.append(pose)
+        x, y, yaw = poses[wrong[index]].tolist()
+        if witnesses[index] >= WITNESSES and _is_elsewhere((x, y, yaw), places):
+            places.append((x, y, yaw))
     return places
 
 
