@@ -79,9 +79,6 @@ class Pipeline:
         """Start a new map, while SLAM goes on."""
         self._apply(self._placer.reset())
 
-    def time_jumped(self) -> None:
-        """Do nothing: the stamps tell the pipeline."""
-
     def _apply(self, edits: Iterable[Edit]) -> None:
         """The whole job: each scan that was placed is merged, and each correction adjusts."""
         for edit in edits:

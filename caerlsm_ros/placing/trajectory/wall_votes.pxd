@@ -1,20 +1,21 @@
 cimport cython
-from libc.math cimport M_PI, atan2, ceil, cos, floor, fmax, fmin, rint, sin, sqrt
-from libc.stdint cimport int64_t
-from libcpp.unordered_map cimport unordered_map
+from libc.math cimport cos, fabs, sin, sqrt
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 cdef struct piece_t:
-    long node, cell
-    double arm_x, arm_y, x, y, along_x, along_y, length, weight, error
+    int node, cell
+    float arm_x, arm_y, x, y, along_x, along_y, length, weight, error
 
 cdef struct cell_t:
     double mass, x, y, along_x, along_y, kept_mass, squares
 
 cdef double _UNIT, _CELL, _RANGE_NOISE, _OUTLIER
-cdef long _DIRECTIONS, _MAX_PIECES
+cdef double _HALF_SECTOR
+cdef long _MAX_PIECES
+cdef uint64_t _SCRAMBLE
 
-@cython.locals(pieces=vector[piece_t], cells=vector[cell_t])
+@cython.locals(pieces=vector[piece_t], cells=vector[cell_t], keys=vector[uint64_t], weight=double, lever=double)
 cpdef vote(
     const short[:, :, :] segments,
     const double[:, :] places,
@@ -24,13 +25,20 @@ cpdef vote(
     double[::1] weights,
 )
 
-@cython.locals(index=unordered_map[int64_t, long], piece=piece_t, key=int64_t, count=long)
-cdef long sample(
+@cython.locals(piece=piece_t, count=long, rank=long, column=int64_t, row=int64_t, sector=int64_t)
+cdef void sample(
     const short[:, :, :] segments,
     const double[:, :] places,
     const double[:] yaws,
     const int64_t[:] tile,
     vector[piece_t]* pieces,
+    vector[uint64_t]* keys,
 ) nogil
+
+@cython.locals(index=vector[int], slot=uint64_t, mask=uint64_t, count=long)
+cdef long number_cells(vector[piece_t]* pieces, vector[uint64_t]* keys) nogil
+
+cdef int64_t round_down(double value) nogil
+cdef int64_t side(double value) nogil
 
 cdef void fit_lines(vector[piece_t]* pieces, vector[cell_t]* cells) nogil

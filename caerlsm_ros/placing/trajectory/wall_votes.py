@@ -13,21 +13,19 @@ from caerlsm_ros.core.geometry import Floats, Ints
 from caerlsm_ros.placing.trajectory.node_segments import UNIT
 
 if False:  # for mypy
-    from builtins import max as fmax
-    from builtins import min as fmin
-    from builtins import round as rint
-    from math import atan2, ceil, cos, floor, sin, sqrt
-    from math import pi as M_PI
+    from math import cos, fabs, sin, sqrt
 
     # The .pxd file declares these as locals.
     pieces: Any = None
     cells: Any = None
     index: Any = None
+    keys: Any = None
     piece: Any = None
 
 _UNIT = UNIT
 _CELL = 1.0  # m: the side of a cell, and the longest piece
-_DIRECTIONS = 8
+_HALF_SECTOR = 0.3826834323650898  # the sine of half of an eighth of a turn
+_SCRAMBLE = 0x9E3779B97F4A7C15  # Fibonacci hashing
 _MAX_PIECES = 32
 _RANGE_NOISE = 0.01
 _OUTLIER = 0.02
@@ -53,9 +51,11 @@ def vote(
     segments: Any, places: Floats, yaws: Floats, tile: Ints, votes: Floats, weights: Floats
 ) -> None:
     """Add the weighted votes of a tile's nodes."""
-    pieces.reserve(tile.shape[0] * 16)
+    pieces.reserve(tile.shape[0] * 32)
+    keys.reserve(tile.shape[0] * 32)
     with cython.nogil:
-        count = sample(segments, places, yaws, tile, cython.address(pieces))
+        sample(segments, places, yaws, tile, cython.address(pieces), cython.address(keys))
+        count = number_cells(cython.address(pieces), cython.address(keys))
         for _ in range(2):  # the second fit leaves out what the first found far off
             cells.clear()
             cells.resize(count)
@@ -63,18 +63,19 @@ def vote(
         for row in range(pieces.size()):
             at, cell = cython.address(pieces[row]), cython.address(cells[pieces[row].cell])
             # A piece that is alone in its cell only agrees with itself.
-            weight = at.weight * fmax(1.0 - at.weight / cell.mass, 0.0)
+            weight = at.weight * (1.0 - at.weight / cell.mass) if at.weight < cell.mass else 0.0
             weight /= _RANGE_NOISE * _RANGE_NOISE + cell.squares / cell.kept_mass
             lever = at.arm_x * cell.along_x + at.arm_y * cell.along_y
             weights[at.node] += weight * lever * lever
             votes[at.node] -= weight * lever * at.error
 
 
-def sample(segments: Any, places: Floats, yaws: Floats, tile: Ints, pieces: Any) -> int:
-    """Cut the segments into pieces, number the cells that they lie in, and return how many."""
-    for row in range(tile.shape[0]):
-        node = piece.node = tile[row]
+def sample(segments: Any, places: Floats, yaws: Floats, tile: Ints, pieces: Any, keys: Any) -> None:
+    """Cut the segments into pieces, each with its cell's key and its place within that cell."""
+    for member in range(tile.shape[0]):
+        node = tile[member]
         cosine, sine = _UNIT * cos(yaws[node]), _UNIT * sin(yaws[node])
+        node_x, node_y = places[node, 0] - places[tile[0], 0], places[node, 1] - places[tile[0], 1]
         for slot in range(segments.shape[1]):
             x = cosine * segments[node, slot, 0] - sine * segments[node, slot, 1]
             y = sine * segments[node, slot, 0] + cosine * segments[node, slot, 1]
@@ -83,24 +84,46 @@ def sample(segments: Any, places: Floats, yaws: Floats, tile: Ints, pieces: Any)
             length = sqrt(span_x * span_x + span_y * span_y)
             if length == 0.0:
                 continue
-            count = cython.cast("long", fmin(ceil(length / _CELL), _MAX_PIECES))
-            piece.along_x, piece.along_y = span_x / length, span_y / length
+            count = -round_down(-length / _CELL) if length < _MAX_PIECES * _CELL else _MAX_PIECES
+            piece.node, piece.along_x, piece.along_y = node, span_x / length, span_y / length
             piece.length = piece.weight = length / count
-            # Centred on the axes, along which the walls of many maps lie.
-            turns = rint(atan2(span_y, span_x) / (2.0 * M_PI) * _DIRECTIONS) + _DIRECTIONS
+            # Eight sectors, centred on the axes, along which the walls of many maps lie.
+            sector = 3 * side(piece.along_x) + side(piece.along_y)
+            step_x, step_y = span_x / count, span_y / count
             for rank in range(count):
-                piece.arm_x = x + (rank + 0.5) * span_x / count
-                piece.arm_y = y + (rank + 0.5) * span_y / count
-                piece.x = places[node, 0] - places[tile[0], 0] + piece.arm_x
-                piece.y = places[node, 1] - places[tile[0], 1] + piece.arm_y
-                key = cython.cast("int64_t", floor(piece.x / _CELL)) * 536870912
-                key = (key + cython.cast("int64_t", floor(piece.y / _CELL))) * _DIRECTIONS
-                number = cython.address(index[key + cython.cast("long", turns) % _DIRECTIONS])
-                if number[0] == 0:
-                    number[0] = index.size()
-                piece.cell = number[0] - 1
+                arm_x, arm_y = x + (rank + 0.5) * step_x, y + (rank + 0.5) * step_y
+                column = round_down((node_x + arm_x) / _CELL)
+                row = round_down((node_y + arm_y) / _CELL)
+                piece.x, piece.y = node_x + arm_x - column * _CELL, node_y + arm_y - row * _CELL
+                piece.arm_x, piece.arm_y = arm_x, arm_y
                 pieces.push_back(piece)
-    return index.size()  # type: ignore[no-any-return]
+                keys.push_back((column * 536870912 + row) * 9 + sector)
+
+
+def number_cells(pieces: Any, keys: Any) -> Any:
+    """Number the pieces' cells, through a table with open addressing, and return how many."""
+    mask, count = 255, 0
+    while mask < 2 * keys.size():
+        mask = 2 * mask + 1
+    index.assign(mask + 1, -1)
+    for member in range(keys.size()):
+        slot = ((keys[0][member] * _SCRAMBLE) >> 40) & mask
+        while index[slot] >= 0 and keys[0][index[slot]] != keys[0][member]:
+            slot = (slot + 1) & mask
+        if index[slot] < 0:
+            index[slot], pieces[0][member].cell = member, count
+            count += 1
+        pieces[0][member].cell = pieces[0][index[slot]].cell
+    return count
+
+
+def round_down(value: float) -> Any:
+    whole = cython.cast("int64_t", value)
+    return whole - (whole > value)
+
+
+def side(value: float) -> int:
+    return 0 if fabs(value) < _HALF_SECTOR else 1 if value > 0.0 else 2
 
 
 def fit_lines(pieces: Any, cells: Any) -> None:
