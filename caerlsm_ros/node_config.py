@@ -30,6 +30,9 @@ class NodeConfig:
     map_file: str = setting(
         "", "The saved map (JSON): resumed at start if it exists, and written by every save."
     )
+    extra_scan_topics: tuple[str, ...] = setting(
+        (), "The LaserScan topics of further lidars, whose mounts are in TF."
+    )
     autosave_period: float = setting(
         60.0,
         "Time between saves of a changed map; 0 turns them off.",
@@ -64,4 +67,6 @@ def allowed_values(setting: Setting) -> str:
         return f"{setting.length} numbers, {span}" if setting.length else span
     if isinstance(setting.default, bool):
         return "true, false"
+    if isinstance(setting.default, tuple):
+        return "a list of names"
     return ", ".join(setting.choices) or "text"

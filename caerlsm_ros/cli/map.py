@@ -55,9 +55,10 @@ def run(arguments: argparse.Namespace) -> None:
             header = ("id", "stamp_ns", "x", "y", "yaw")
             write_table(arguments.trajectory, header, pipeline.trajectory())
     source = recording.located_by or f"slam_toolbox ({pipeline.source})"
-    print_summary(
-        wall_map.walls, f"{len(wall_map.poses)} scans, poses from {source}", outputs.files
-    )
+    origin = f"{len(wall_map.poses)} scans, poses from {source}"
+    if (explained := pipeline.fit.explained) is not None:
+        origin += f", explaining {explained:.0%} of the returns"
+    print_summary(wall_map.walls, origin, outputs.files)
 
 
 def _with_something_to_show(state: MapState) -> MapState:

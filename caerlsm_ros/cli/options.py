@@ -31,13 +31,22 @@ def add_recording_options(parser: argparse.ArgumentParser, preset: bool = True) 
         default=[],
         help="change one setting; may be repeated",
     )
-    add("--scan-topic", metavar="TOPIC", help="the LaserScan topic, if a bag has several")
+    add(
+        "--scan-topic",
+        metavar="TOPIC",
+        action="append",
+        default=[],
+        help="the LaserScan topic, if a bag has several; repeat it to map several lidars",
+    )
 
 
 def config_from(
     arguments: argparse.Namespace, fixed_preset: bool = False, **defaults: Any
 ) -> Config:
-    """Return the preset, changed by `defaults`, then by --config and then by --set."""
+    """Return the preset, changed by `defaults`, then by --config and then by --set.
+
+    The node's extra_scan_topics, if they are among the settings, join `arguments.scan_topic`.
+    """
     settings = _from_file(arguments.config) if arguments.config else {}
     if arguments.preset:
         check_names([arguments.preset], PRESETS, "preset")
@@ -45,6 +54,8 @@ def config_from(
     settings.update(_checked(dict(map(_assignment, arguments.set))))
     if fixed_preset and settings["preset"] != arguments.preset:
         raise CommandError("this command chooses its own presets; leave out --set preset")
+    if extra := settings.get("extra_scan_topics"):
+        arguments.scan_topic = [*(arguments.scan_topic or [""]), *extra]
     ours = {name: value for name, value in settings.items() if name in MAPPER_SETTINGS}
     return Config.preset(settings.get("preset", "default"), **{**defaults, **ours})
 

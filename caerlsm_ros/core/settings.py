@@ -18,7 +18,8 @@ class SettingError(ValueError):
 class Setting:
     """What ROS parameters, `--set`, YAML files and the reference table know of one field.
 
-    The type is that of `default`. A tuple holds `length` floats, or none when it is unset.
+    The type is that of `default`. A tuple holds `length` floats, or none when it is unset;
+    without a `length` it holds any number of names.
     """
 
     name: str
@@ -41,8 +42,15 @@ class Setting:
                 raise self._refusal(wanted, value)
             return value
         if isinstance(self.default, tuple):
-            return self._checked_list(value)
+            return self._checked_list(value) if self.length else self._checked_names(value)
         return self._checked_number(value)
+
+    def _checked_names(self, value: Any) -> tuple[str, ...]:
+        """ROS cannot pass an empty list, so empty names are left out."""
+        names = [value] if isinstance(value, str) else [] if value is None else value
+        if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
+            return tuple(name for name in names if name)
+        raise self._refusal("a list of names", value)
 
     def _checked_list(self, value: Any) -> tuple[float, ...]:
         if value is None:

@@ -7,6 +7,9 @@ from typing import Any
 from caerlsm_ros.files.errors import reading
 from caerlsm_ros.recordings.bags.bag import Bag
 from caerlsm_ros.recordings.bags.blocks import Message
+from caerlsm_ros.records.cdr import read_scan, read_transforms
+from caerlsm_ros.records.scans import LaserScan
+from caerlsm_ros.records.transforms import StampedTransform, transforms_in
 
 SCAN = "sensor_msgs/msg/LaserScan"
 TF = "tf2_msgs/msg/TFMessage"
@@ -71,6 +74,17 @@ class Decoder:
             except errors:
                 continue
         raise self._bag.damaged(message, f"a message is not a valid {kind}")
+
+    def scan(self, message: Message) -> LaserScan:
+        """Read a LaserScan, or raise FileError."""
+        quick = None if self._bag.is_ros1 else read_scan(message.data)
+        return quick or LaserScan.of(self.decode(message))
+
+    def transforms(self, message: Message) -> list[StampedTransform]:
+        """Read a TFMessage or an Odometry, or raise FileError."""
+        is_quick = not self._bag.is_ros1 and self._bag.topics[message.topic].type == TF
+        quick = read_transforms(message.data) if is_quick else None
+        return quick or transforms_in(self.decode(message))
 
     def as_cdr(self, message: Message) -> bytes:
         """Return the message as ROS 2 sends it. ROS 1's markers have another layout."""

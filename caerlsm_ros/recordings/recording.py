@@ -1,12 +1,13 @@
 """Any recording, a bag or a log, as a stream of records. Its content tells which it is."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.files.errors import AnyPath, Warn
 from caerlsm_ros.files.text import Progress
+from caerlsm_ros.recordings import decoder as types
 from caerlsm_ros.recordings.bag_records import BagRecords
 from caerlsm_ros.recordings.bags.bag import Bag
 from caerlsm_ros.recordings.bags.parts import is_bag
@@ -30,16 +31,22 @@ class Recording:
 def open_recording(
     path: AnyPath,
     config: Config,
-    scan_topic: str | None = None,
+    scan_topic: str | Sequence[str] | None = None,
     progress: Progress | None = None,
     warn: Warn | None = None,
 ) -> Iterator[Recording]:
-    """Open a bag or a log. Whatever is wrong with it, now or later, raises FileError."""
+    """Open a bag or a log. Whatever is wrong with it, now or later, raises FileError.
+
+    Of several scan topics the first is the main lidar's, and may be empty to have it chosen.
+    """
     warn = warn or (lambda _: None)
     if is_bag(path):
-        with Bag(path, warn) as bag:
-            source = BagRecords(bag, config, scan_topic, warn)
-            yield Recording(path, source.records(progress), source.config, source.located_by)
+        topics = [scan_topic] if isinstance(scan_topic, str) else scan_topic or []
+        prefer = (types.SCAN, types.TF, types.ODOMETRY, types.POSE, types.MARKERS)
+        with Bag(path, warn, prefer) as bag:
+            reader = BagRecords(bag, config, topics, warn)
+            source = reader.source
+            yield Recording(path, reader.records(progress), source.config, source.description)
     else:
         if config.laser_mount:
             warn("laser_mount is not used: a CARMEN log has the laser's own poses")

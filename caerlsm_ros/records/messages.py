@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from caerlsm_ros.core.geometry import MAX_COORDINATE, Floats, Ints, Pose
-from caerlsm_ros.core.scan import Scan
 from caerlsm_ros.records.types import (
     LoopClosure,
     MarkerGraph,
@@ -15,7 +14,6 @@ from caerlsm_ros.records.types import (
     NewNode,
     NodePose,
     PoseGraph,
-    StampedScan,
 )
 
 NODE_NAMESPACE = "slam_toolbox"
@@ -43,24 +41,11 @@ def planar_pose(translation_xyz: Iterable[float], quaternion_xyzw: Iterable[floa
 def mount_record(
     frame_id: str, translation_xyz: Iterable[float], quaternion_xyzw: Iterable[float]
 ) -> Mount:
-    """Describe the transform from the base frame to a laser's frame. Tilt is ignored."""
+    """Describe the transform from the base frame to a laser's frame. Tilt is left out."""
     qx, qy, qz, qw = quaternion_xyzw
     pose = planar_pose(translation_xyz, (qx, qy, qz, qw))
     points_down = bool(qx * qx + qy * qy > qz * qz + qw * qw)
     return Mount(frame_id.lstrip("/"), pose, points_down)
-
-
-def scan_record(message: Any) -> StampedScan:
-    """Read a sensor_msgs/LaserScan. Its `angle_max` is not trusted."""
-    scan = Scan(
-        message.ranges,
-        message.angle_min,
-        message.angle_increment,
-        message.range_min,
-        message.range_max,
-    )
-    stamp, frame = stamp_ns(message.header.stamp), message.header.frame_id.lstrip("/")
-    return StampedScan(stamp, frame, scan, float(message.time_increment))
 
 
 def pose_record(message: Any) -> NodePose:

@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+from caerlsm_ros.core.geometry import MAX_COORDINATE, Pose
 from caerlsm_ros.records.messages import planar_pose, stamp_ns
 
 Numbers = tuple[float, ...]
@@ -19,17 +20,32 @@ class Transform(NamedTuple):
         """Read a message's vector and quaternion as they are."""
         return cls((at.x, at.y, at.z), (turn.x, turn.y, turn.z, turn.w))
 
+    @classmethod
+    def planar(cls, x: float, y: float, yaw: float) -> "Transform":
+        return cls((x, y, 0.0), (0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)))
+
+    @property
+    def yaw(self) -> float:
+        """The heading of its x axis."""
+        x, y, z, w = self.rotation
+        return math.atan2(2.0 * (w * z + x * y), w * w + x * x - y * y - z * z)
+
+    def flattened(self) -> Pose:
+        return self.translation[0], self.translation[1], self.yaw
+
     def checked(self) -> "Transform":
         """Return it with a unit quaternion and a finite height, or raise ValueError."""
-        planar_pose(*self)
         x, y, z = self.translation
+        if abs(math.hypot(*self.rotation) - 1.0) < 1e-12 and math.hypot(x, y, z) < MAX_COORDINATE:
+            return self
+        planar_pose(*self)
         return Transform((x, y, z if math.isfinite(z) else 0.0), _unit(self.rotation))
 
     def then(self, child: "Transform") -> "Transform":
         """Return where `child`, given in this frame, is outside it."""
-        turned = _product(_product(self.rotation, (*child.translation, 0.0)), self._back())
-        moved = tuple(a + b for a, b in zip(self.translation, turned, strict=False))
-        return Transform(moved, _product(self.rotation, child.rotation))
+        x, y, z = self.translation
+        dx, dy, dz, _ = _product(_product(self.rotation, (*child.translation, 0.0)), self._back())
+        return Transform((x + dx, y + dy, z + dz), _product(self.rotation, child.rotation))
 
     def inverse(self) -> "Transform":
         """Return the motion that undoes this one."""

@@ -23,7 +23,6 @@ class StampedScan:
     frame_id: str
     scan: Scan
     time_increment: float = 0.0
-    """Seconds between beams, as the driver says; often zero or absurd."""
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,8 @@ def run(tmp_path, monkeypatch, capsys):
 def test_a_log_to_every_format_and_export_gives_the_same(run):
     status, out, err = run("map room.log " + " ".join(f"-o a{suffix}" for suffix in SUFFIXES))
     assert (status, err) == (0, "")
-    assert re.fullmatch(r"6 walls \(26\.0 m\) from 48 scans, poses from the log; wrote a.*\n", out)
+    origin = "from 48 scans, poses from the log, explaining 100% of the returns"
+    assert re.fullmatch(rf"6 walls \(26\.0 m\) {origin}; wrote a.*\n", out)
     rooms.assert_same_walls(read_map("a.csv").segments)
     assert run("export a.json " + " ".join(f"-o b{suffix}" for suffix in SUFFIXES))[0] == 0
     for suffix in (".json", ".csv", ".vectormap.txt", ".walls.stl"):
@@ -142,7 +143,7 @@ def test_a_failure_is_one_line_and_changes_no_file(run, line, message):
     ],
 )
 def test_a_missing_library_is_named(run, lacking, source, output):
-    bags.write_mcap(Path("run.mcap"), bags.odometry_run())
+    bags.write_mcap(Path("run.mcap"), bags.odometry_run() + bags.slam())
     script = f"import sys; sys.modules['{lacking}'] = None; from caerlsm_ros.cli.main import main;"
     command = [sys.executable, "-c", f"{script} sys.exit(main())", "map", source, "-o", output]
     done = subprocess.run(command, capture_output=True, text=True, check=False)

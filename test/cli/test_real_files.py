@@ -31,6 +31,14 @@ def test_keyframes_and_beam_angles_are_the_scorers(shared, name):
         ("bags/dual-upside-down.bag --scan-topic scan/rear_filtered", "odometry TF", 15),
         ("bags/ros2-tb3-lds02 --set laser_mount=[-0.03,0,0]", "odometry topic /odom", 12),
         ("bags/rplidar-no-laser-tf.bag --set laser_mount=[0,0,3.14]", "odometry TF", 10),
+        ("bags/rplidar-no-laser-tf.bag", "odometry TF", 10),
+        ("bags/ros2-tb3-lds02", "odometry topic /odom", 12),
+        ("bags/ros2-mcap-scan-only", "the scans alone", 5),
+        (
+            "bags/dual-upside-down.bag --scan-topic front_filtered --scan-topic rear_filtered",
+            "odometry TF",
+            15,
+        ),
     ],
 )
 def test_a_map(shared, tmp_path, capsys, words, source, least_metres):
@@ -53,6 +61,7 @@ def test_a_map(shared, tmp_path, capsys, words, source, least_metres):
     ],
 )
 def test_what_to_do(shared, tmp_path, capsys, name, cure):
-    assert main(["map", str(shared / "data" / "bags" / name), "-o", str(tmp_path / "a.png")]) == 2
+    bag, picture = str(shared / "data" / "bags" / name), str(tmp_path / "a.png")
+    assert main(["map", bag, "-o", picture, "--set", "align=false"]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert cure in line

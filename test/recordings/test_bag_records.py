@@ -47,7 +47,7 @@ def correction(pose, prefix=""):
 
 def test_slam_toolbox_comes_before_tf_unless_tf_is_asked_for(read):
     entries = bags.odometry_run() + correction((1, 2, 0.5)) + bags.slam()
-    found = read(entries)
+    found = read(entries, align=False)
     assert [len(found.of(kind)) for kind in (NodePose, MarkerGraph, LocatedScan)] == [24, 1, 0]
     assert not found.warnings
     read(entries, pose_source="tf").assert_drive((1, 2, 0.5))
@@ -117,12 +117,20 @@ def test_a_pose_between_two_transforms_turns_the_shorter_way(read):
     assert located.pose == pytest.approx((1, 2, 3.0 + (math.tau - 6.0) / 4))
 
 
-@pytest.mark.parametrize("stamp", [lambda _: 0, lambda stamp: stamp - 3600 * 10**9])
-def test_a_lidar_with_its_own_clock_is_matched_by_arrival(read, stamp):
+@pytest.mark.parametrize(
+    ("stamp", "cause"),
+    [
+        (lambda _: 0, "zero"),
+        (lambda _: START_NS, "stand still"),
+        (lambda stamp: stamp - 3600 * 10**9, "different clocks"),
+        (lambda stamp: 3 * (stamp - START_NS + 1), "different clocks"),
+    ],
+)
+def test_a_lidar_with_its_own_clock_is_matched_by_arrival(read, stamp, cause):
     scans = bags.scans(maker=lambda at, *rest: bags.full_scan(stamp(at), *rest))
     found = read(bags.mount() + bags.moving() + scans)
     found.assert_drive()
-    assert "different clocks" in found.warnings[0]
+    assert cause in found.warnings[0]
 
 
 def test_a_localiser_with_its_own_clock_corrects_from_when_it_says_so(read):
@@ -187,20 +195,20 @@ def test_two_robots_with_a_slam_toolbox_each(read):
 )
 def test_a_missing_mount_names_its_cure_which_works(read, rest):
     with pytest.raises(FileError, match=r"from base_link to the laser's frame laser.*laser_mount"):
-        read(rest + bags.scans())
+        read(rest + bags.scans(), align=False)
     read(rest + bags.scans(), laser_mount=MOUNT).assert_drive()
 
 
 def test_the_base_is_the_frame_that_odometry_moves(read):
     entries = bags.moving(child="base_footprint") + bags.mount() + bags.scans()
     with pytest.raises(FileError, match=r"from base_footprint.*laser_mount"):
-        read(entries)
+        read(entries, align=False)
     read(entries, laser_mount=MOUNT).assert_drive()
 
 
 def test_what_is_missing_is_named(read):
     with pytest.raises(FileError, match=r"no poses.*replay\.launch\.py"):
-        read(bags.mount() + bags.scans())
+        read(bags.mount() + bags.scans(), align=False)
     with pytest.raises(FileError, match=r"no sensor_msgs/LaserScan topic \(it has /tf\)"):
         read(bags.moving())
     with pytest.raises(FileError, match="pose_source is markers, but no slam_toolbox"):

@@ -11,7 +11,8 @@ from support import bags, rooms
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.pipeline.offline import map_recording
 from caerlsm_ros.recordings.decoder import SCAN
-from caerlsm_ros.records.messages import scan_record
+from caerlsm_ros.records import scans
+from caerlsm_ros.records.cdr import read_scan
 
 STEP = math.radians(0.5)
 FULL_CIRCLE = -math.pi + STEP * np.arange(720)
@@ -126,9 +127,11 @@ def test_empty_scans_among_good_ones(mapped):
 def test_the_node_reads_a_message_as_a_bag_does():
     ranges = [math.nan, math.inf, -math.inf, 0.0, 2.0, 10.0, 11.0, 3.0]
     message = bags.scan(5, ranges, 1.0, -0.25, "/laser", angle_max=9.0, range_min=0.0)
-    received = deserialize_message(bytes(bags.STORE.serialize_cdr(message, SCAN)), LaserScan)
+    data = bytes(bags.STORE.serialize_cdr(message, SCAN))
+    received = deserialize_message(data, LaserScan)
+    raw = [scans.LaserScan.of(message), scans.LaserScan.of(received), read_scan(data)]
     expected = [(2.0, 0.0), (3 * math.cos(-0.75), 3 * math.sin(-0.75))]
-    for record in map(scan_record, (message, received)):
+    for record in map(scans.ScanCleaner("/scan").clean, raw):
         assert (record.stamp_ns, record.frame_id) == (5, "laser")
         np.testing.assert_allclose(record.scan.points(), expected)
 

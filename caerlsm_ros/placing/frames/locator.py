@@ -1,105 +1,188 @@
-"""Gives each scan its laser's mount and, once TF has got to its stamp, the base's pose."""
+"""Scans and transforms in, records out. The node and the bag reader both drive this."""
 
-from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections import deque
+from dataclasses import replace
 
 from caerlsm_ros.core.config import Config
+from caerlsm_ros.core.geometry import Pose
+from caerlsm_ros.placing.frames.buffer import Buffer
+from caerlsm_ros.placing.frames.chains import Chains, Poses
 from caerlsm_ros.placing.frames.history import History
-from caerlsm_ros.placing.frames.routes import PoseRoute, Routes
-from caerlsm_ros.placing.frames.tree import Tree, along
-from caerlsm_ros.records.messages import mount_record, planar_pose
-from caerlsm_ros.records.stamps import SECOND, StampWatcher
-from caerlsm_ros.records.transforms import Link, StampedTransform
-from caerlsm_ros.records.types import LocatedScan, Mount, StampedScan
+from caerlsm_ros.placing.frames.lasers import Laser, Lasers
+from caerlsm_ros.placing.frames.levelling import LEVEL, MAX_TILT, levelled, tilt_of
+from caerlsm_ros.placing.frames.timing import Arrival, Timing
+from caerlsm_ros.placing.frames.tree import Route, Tree
+from caerlsm_ros.records.messages import mount_record
+from caerlsm_ros.records.stamps import SECOND
+from caerlsm_ros.records.transforms import StampedTransform, Transform
+from caerlsm_ros.records.types import LocatedScan, Record, StampedScan
 
 MAX_WAIT_NS = 30 * SECOND
+MAX_GUESS_WAIT_NS = SECOND
+"""How long a running robot's scan waits for odometry, which it can do without."""
 MAX_WAITING = 2000
-OTHER_CLOCK_NS = 5 * SECOND
-
-
-def find_mount(tree: Tree, config: Config, routes: Routes, base: str, laser: str) -> Mount | None:
-    """Return where a laser sits on the base, if that is known."""
-    if config.laser_mount:
-        x, y, yaw = config.laser_mount
-        return Mount(laser, (x, y, yaw))
-    links = routes.between(base, laser)
-    return None if links is None else mount_record(laser, *tree.first_value(links))
 
 
 class Locator:
-    """Follows one route through TF. `located` and `missed` count the scans."""
+    """Gives each scan its mount and, once TF has got to its time, the base's pose.
 
-    def __init__(self, tree: Tree, history: type[History] = History) -> None:
-        self.located = 0
-        self.missed = 0
-        self._tree, self._new_history = tree, history
-        self._route: PoseRoute | None = None
-        self._moving: dict[Link, History] = {}
-        self._clocks: dict[Link | None, StampWatcher] = defaultdict(StampWatcher)
-        self._waiting: deque[StampedScan] = deque()
+    While a graph may need them, scans also pass straight through. `located` and `missed` count
+    the scans for which TF had a pose, and had none.
+    """
 
-    def follow(self, route: PoseRoute | None, moving: set[Link]) -> None:
-        """Take poses from this route, on which these links move."""
-        self._route = route
-        links = [link for link, _ in route.links if link in moving] if route else []
-        self._moving = {link: self._moving.get(link) or self._new_history(link) for link in links}
+    def __init__(self, config: Config, tree: Tree, history: type[History] = History) -> None:
+        self.located = self.missed = 0
+        self.may_assume_mount = False
+        self.lasers = Lasers(config, tree)
+        self.chains = Chains(config, tree, self.lasers, Poses.MAP, False)
+        self._config, self._tree, self._buffer = config, tree, Buffer(tree, history)
+        self._poses, self._for_graph = Poses.MAP, False
+        self._revision = -1
+        self._timings: dict[str, Timing] = {}
+        self._mounts: dict[str, Transform] = {}
+        self._waiting: deque[Arrival] = deque()
+        self._out: list[Record] = []
 
-    def add_transforms(self, transforms: list[StampedTransform]) -> Iterator[LocatedScan]:
+    @property
+    def needs_no_poses(self) -> bool:
+        """Whether a scan that TF has no pose for is passed on, to be aligned."""
+        return self._config.align and self._poses is not Poses.MAP
+
+    def follow(self, poses: Poses, *, for_graph: bool, may_assume_mount: bool = False) -> None:
+        if poses is not self._poses:
+            self._waiting.clear()
+        self._poses, self._for_graph, self.may_assume_mount = poses, for_graph, may_assume_mount
+        self._choose()
+
+    def introduce(self, scan: StampedScan, is_extra: bool = False) -> Laser:
+        """Learn of a laser from its first scan. An extra one is on a further topic."""
+        laser = self.lasers.by_frame.get(scan.frame_id)
+        if laser is None:
+            laser = self.lasers.add(scan, is_extra)
+            self._timings[laser.frame] = Timing(laser.frame)
+            self._choose()
+        return laser
+
+    def add_transforms(
+        self, transforms: list[StampedTransform], arrival_ns: int, static: bool = False
+    ) -> list[Record]:
         """Take the transforms of one message; raise ValueError for a link of ours that is bad."""
-        for link, stamped, value in transforms:
-            if link in self._moving:
-                stamp, checked = self._on_odometry_clock(link, stamped), value.checked()
-                if self._clocks[link].jump_back_ns(stamp):  # the old values would mislead
-                    self._moving[link] = self._new_history(link)
-                self._moving[link].add(stamp, checked)
-        yield from self._release()
+        route = self.chains.route
+        if not self._tree.is_complete and not (route and route.topic):
+            self._tree.learn(transforms, static=static)
+            if self._revision != self._tree.revision:
+                self._choose()
+        if not static:
+            self._buffer.add(transforms, arrival_ns)
+        return self._release()
 
-    def add_scan(self, scan: StampedScan) -> Iterator[LocatedScan]:
-        """Take a scan; give those whose poses are known by now."""
-        if self._clocks[None].jump_back_ns(scan.stamp_ns):
-            yield from self.finish()
-        self._waiting.append(scan)
-        yield from self._release()
+    def add_scan(self, scan: StampedScan, arrival_ns: int, is_extra: bool = False) -> list[Record]:
+        laser, beside_graph = self.introduce(scan, is_extra), self._poses is Poses.GRAPH
+        is_lost = not laser.mount and any(other.mount for other in self.lasers)
+        if not laser.hear(arrival_ns) or is_lost:
+            return self._release()
+        if self._for_graph and not is_extra and laser.tilt <= MAX_TILT:
+            self._out.append(_level(scan, laser.mount, laser.tilt))
+        if self._config.align or not beside_graph:
+            timing, now = self._timings[laser.frame], self._buffer.time_at(arrival_ns)
+            if arrival := timing.take(scan, arrival_ns, now, beside_graph and not is_extra):
+                if timing.watcher.jump_back_ns(arrival.scan.stamp_ns):
+                    self._locate_all()  # the transforms that they wait for will never come
+                self._waiting.append(arrival)
+        return self._release()
 
-    def finish(self) -> Iterator[LocatedScan]:
-        """Give the waiting scans that the transforms so far can locate."""
-        while self._waiting:
-            yield from self._locate(self._waiting.popleft())
+    def finish(self) -> list[Record]:
+        """Give the waiting scans what the transforms so far allow."""
+        self._buffer.finish()
+        for timing in self._timings.values():
+            timing.clock.conclude()
+        self._locate_all()
+        return self._release()
 
-    def _is_correction(self, link: Link) -> bool:
-        """Above the odometry's link is a localiser's correction, which holds until the next."""
-        return link != next(reversed(self._moving))
+    def notes(self) -> list[str]:
+        """Say what has been corrected or left out, each cause once."""
+        timings = [note for timing in self._timings.values() for note in timing.notes()]
+        return [*self.lasers.notes(), *timings, *self._buffer.notes()]
 
-    def _on_odometry_clock(self, link: Link, stamp: int) -> int:
-        """A localiser on another computer may have another clock; its correction is for now."""
-        now = next(reversed(self._moving.values())).newest_ns
-        if self._is_correction(link) and now is not None and abs(stamp - now) > OTHER_CLOCK_NS:
-            return now
-        return stamp
+    def _choose(self) -> None:
+        self._revision = self._tree.revision
+        self.chains = Chains(
+            self._config, self._tree, self.lasers, self._poses, self.may_assume_mount
+        )
+        self._buffer.follow(self.chains.to_base, self.chains.others)
+        for laser in self.lasers:
+            if laser.mount and self._for_graph:
+                self._announce(laser.frame, laser.mount)
 
-    def _release(self) -> Iterator[LocatedScan]:
-        while self._waiting:
-            stamp = self._waiting[0].stamp_ns
-            overdue = (
-                len(self._waiting) > MAX_WAITING
-                or abs(self._waiting[-1].stamp_ns - stamp) > MAX_WAIT_NS
+    def _announce(self, frame: str, mount: Transform) -> None:
+        if self._mounts.get(frame) != mount:
+            self._mounts[frame] = mount
+            self._out.append(mount_record(frame, *mount))
+
+    def _release(self) -> list[Record]:
+        while self._waiting and self._is_due(self._waiting[0]):
+            self._locate(self._waiting.popleft())
+        out, self._out = self._out, []
+        return out
+
+    def _is_due(self, arrival: Arrival) -> bool:
+        frame, route = arrival.scan.frame_id, self.chains.route
+        laser, timing = self.lasers.by_frame[frame], self._timings[frame]
+        links = route.links + laser.links if route else laser.links
+        clock, is_offline = timing.clock, self._tree.is_complete
+        if clock.is_on_trial:
+            clock.try_offset(
+                lambda stamp: self._buffer.reaches(links, stamp),
+                lambda stamp: self._laser_pose(links, stamp),
             )
-            known = self._route and all(each.reaches(stamp) for each in self._moving.values())
-            if not (overdue or known):
-                return
-            yield from self._locate(self._waiting.popleft())
+        is_unsure = not laser.mount or clock.is_measuring or (is_offline and clock.is_on_trial)
+        has_route = route or self._poses is not Poses.MAP
+        if has_route and not is_unsure and self._buffer.reaches(links, timing.time_of(arrival)):
+            return True
+        is_patient = self._poses is Poses.MAP or (is_offline and self._poses is Poses.ODOMETRY)
+        patience = MAX_WAIT_NS if is_patient or is_unsure else MAX_GUESS_WAIT_NS
+        waited = self._waiting[-1].arrival_ns - arrival.arrival_ns
+        return waited > patience or len(self._waiting) > MAX_WAITING
 
-    def _locate(self, scan: StampedScan) -> Iterator[LocatedScan]:
-        links = self._route.links if self._route else []
-        values = [
-            self._moving[link].at(scan.stamp_ns, self._is_correction(link))
-            if link in self._moving
-            else self._tree.values[link]
-            for link, _ in links
-        ]
-        if not links or None in values:
-            self.missed += 1
+    def _locate_all(self) -> None:
+        while self._waiting:
+            self._locate(self._waiting.popleft())
+
+    def _locate(self, arrival: Arrival) -> None:
+        scan, route, beside = arrival.scan, self.chains.route, self.chains.odometry
+        laser, timing = self.lasers.by_frame[scan.frame_id], self._timings[scan.frame_id]
+        stamp, mount, tilt = timing.time_of(arrival), laser.mount, laser.tilt
+        if self.chains.joints:
+            mount = self._buffer.at(laser.links, stamp) or mount
+            tilt = tilt_of(mount) if mount else 0.0
+        if mount is None or tilt > MAX_TILT:
             return
-        self.located += 1
-        drifts = bool(self._route and self._route.drifts)
-        yield LocatedScan(scan, planar_pose(*along(links, filter(None, values))), drifts)
+        pose = self._pose(route.links, stamp) if route else None
+        self.located += pose is not None
+        self.missed += pose is None and (route is not None or self._poses is Poses.MAP)
+        if pose is None and not self.needs_no_poses:
+            return
+        # The first laser's clock is the map's.
+        if skew := timing.clock.offset_ns - next(iter(self._timings.values())).clock.offset_ns:
+            scan = replace(scan, stamp_ns=scan.stamp_ns - skew)
+        self._announce(scan.frame_id, mount)
+        drifts = route is None or route.drifts or self.lasers.is_assumed
+        odometry = self._pose(beside.links, stamp) if beside and not drifts else None
+        self._out.append(LocatedScan(_level(scan, mount, tilt), pose, drifts, odometry))
+
+    def _pose(self, links: Route, stamp: int) -> Pose | None:
+        value = self._buffer.at(links, stamp)
+        return value and value.flattened()
+
+    def _laser_pose(self, links: Route, stamp: int) -> Pose | None:
+        """An upside-down laser moves as its mirror image would."""
+        value = self._buffer.at(links, stamp)
+        if value is None:
+            return None
+        mount = mount_record("", *value)
+        x, y, yaw = mount.pose
+        return (x, -y, -yaw) if mount.upside_down else mount.pose
+
+
+def _level(scan: StampedScan, mount: Transform | None, tilt: float) -> StampedScan:
+    return replace(scan, scan=levelled(scan.scan, mount)) if mount and tilt > LEVEL else scan

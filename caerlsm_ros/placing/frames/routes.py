@@ -28,10 +28,11 @@ class PoseRoute:
 
 
 class Routes:
-    """Ways through the TF of the robot that carries `laser`, as far as it is known."""
+    """Ways through the TF of the robot that carries `lasers`, as far as it is known."""
 
-    def __init__(self, tree: Tree, config: Config, laser: str) -> None:
-        self._tree, self._config, self._laser = tree, config, laser
+    def __init__(self, tree: Tree, config: Config, lasers: list[str]) -> None:
+        self._tree, self._config, self._lasers = tree, config, lasers
+        self._laser = lasers[0] if lasers else ""
 
     def bases(self) -> list[str]:
         """List the frame that was asked for, else the usual ones and what odometry moves."""
@@ -41,8 +42,23 @@ class Routes:
         moved += [link.child for link in self._tree.odometry_topics.values()]
         guesses = [*map(self.named, BASE_NAMES), *moved, *(link.child for link in self._roots())]
         frames = [frame for frame in guesses if frame and not self.is_fixed(frame)]
-        attached = [frame for frame in frames if self.between(frame, self._laser) is not None]
+        carriers = [frame for frame in frames if not self._is_pinned(frame)]
+        # Without alignment, a pinned laser can at least be mapped as standing still.
+        frames = carriers if carriers or self._config.align else frames
+        attached = [
+            frame
+            for frame in frames
+            if any(self.to_laser(frame, laser) is not None for laser in self._lasers)
+        ]
         return list(dict.fromkeys(attached + frames)) or [BASE_NAMES[-1]]
+
+    def to_laser(self, base: str, laser: str) -> Route | None:
+        """Return the links of a mount. Some drivers number the frame that they are given."""
+        links = self.between(base, laser)
+        stem = laser if laser[-1:].isdigit() else ""
+        while links is None and (stem := stem.rpartition("_")[0]) and stem not in self._lasers:
+            links = self.between(base, stem) or None
+        return links
 
     def from_map(self, base: str) -> PoseRoute | None:
         """Return what locates a base in the map frame."""
@@ -57,7 +73,7 @@ class Routes:
 
     def between(self, start: str, goal: str) -> Route | None:
         # Some lidar drivers publish map -> laser, which says nothing of the robot.
-        avoid = {self._laser}
+        avoid = set(self._lasers)
         if not self.is_fixed(start):
             avoid |= {frame for link in self._tree.values for frame in link if self.is_fixed(frame)}
         return self._tree.route(start, goal, avoid)
@@ -68,7 +84,7 @@ class Routes:
     def named(self, name: str) -> str:
         """Find a frame, with or without a robot's prefix; empty if there is none."""
         links = (*self._tree.values, *self._tree.odometry_topics.values())
-        frames = sorted({self._laser, *(frame for link in links for frame in link)})
+        frames = sorted({*self._lasers, *(frame for link in links for frame in link)})
         found = [frame for frame in frames if name in (frame, leaf(frame))]
         ours = [frame for frame in found if namespace(frame) in (namespace(self._laser), "")]
         return next(iter(nearest(ours or found, self._laser)), "")
@@ -84,9 +100,8 @@ class Routes:
             return None
         # A static map frame only renames the odometry's.
         top = links[0][0]
-        corrected = name == self._config.map_frame and (
-            top in dynamic or not self.is_fixed(top.child)
-        )
+        is_map = name == self._config.map_frame != self._config.odom_frame
+        corrected = is_map and (top in dynamic or not self.is_fixed(top.child))
         return PoseRoute(links, frame, base, not corrected)
 
     def _through_topic(self, base: str, only_from: str = "") -> PoseRoute | None:
@@ -95,6 +110,11 @@ class Routes:
             if onward is not None and only_from in ("", link.parent):
                 return PoseRoute([(link, True), *onward], link.parent, base, not only_from, topic)
         return None
+
+    def _is_pinned(self, frame: str) -> bool:
+        """Say whether this is a laser that only its driver places, always at the same spot."""
+        moves = any(link.child == frame for link in self._tree.changing)
+        return frame in self._lasers and leaf(frame) not in BASE_NAMES and not moves
 
     def _roots(self) -> list[Link]:
         """Return the moving links at the top of the tree, such as world -> robot."""

@@ -1,5 +1,6 @@
 """Which links a robot's TF has, and which of them move."""
 
+import functools
 from collections import deque
 from collections.abc import Iterable, Set
 from contextlib import suppress
@@ -23,16 +24,19 @@ class Tree:
         self.changing: set[Link] = set()
         self.odometry_topics: dict[str, Link] = {}
         """Outside TF; the likeliest comes first."""
+        self.is_complete = False
+        """Whether nothing is left to learn, as when a bag was read to its end."""
         self.revision = 0
         """Rises with all that is learnt."""
 
     def learn(self, transforms: Iterable[StampedTransform], *, static: bool = False) -> None:
         """Take the transforms of one message; bad values are passed over."""
         for link, _, value in transforms:
-            if link in self.changing or (len(self.values) >= MAX_LINKS and link not in self.values):
+            if link in self.changing or (link in self.dynamic and value == self.values[link]):
                 continue
-            with suppress(ValueError):
-                self._learn(link, value.checked(), static)
+            if link in self.values or len(self.values) < MAX_LINKS:
+                with suppress(ValueError):
+                    self._learn(link, value.checked(), static)
 
     def route(self, start: str, goal: str, avoid: Set[str]) -> Route | None:
         """Return the shortest route that passes through none of `avoid`."""
@@ -55,6 +59,8 @@ class Tree:
         return along(route, [self.values[link] for link, _ in route])
 
     def _learn(self, link: Link, value: Transform, static: bool) -> None:
+        if static and self.values.get(link) == value:
+            return
         if link not in self.dynamic:
             self.values[link] = value
             if not static:
@@ -68,7 +74,8 @@ class Tree:
 
 def along(route: Route, values: Iterable[Transform]) -> Transform:
     """Compose the values of a route's links."""
-    total = Transform()
-    for (_, forward), value in zip(route, values, strict=True):
-        total = total.then(value if forward else value.inverse())
-    return total
+    steps = [
+        value if forward else value.inverse()
+        for (_, forward), value in zip(route, values, strict=True)
+    ]
+    return functools.reduce(Transform.then, steps) if steps else Transform()

@@ -7,8 +7,11 @@ from rclpy.task import Future
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.ros.node.sources import Sources
 
+SAME_PLACE = 1e-3
+"""Metres and radians."""
 
-class Agreement:
+
+class FrameCheck:
     """No message names slam_toolbox's base frame, so its parameter is asked for."""
 
     def __init__(self, node: Node, config: Config, sources: Sources) -> None:
@@ -19,7 +22,7 @@ class Agreement:
 
     def disagreement(self) -> str:
         """Return what differs, with the cure, or nothing. Call it about once a second."""
-        theirs, transforms = self._sources.pose_frame, self._sources.transforms
+        theirs, lidars = self._sources.pose_frame, self._sources.lidars
         if not theirs:  # from Jazzy on, slam_toolbox has no parameters until it is configured
             return ""
         if theirs != self._config.map_frame:
@@ -27,14 +30,16 @@ class Agreement:
                 f"slam_toolbox's poses are in the frame '{theirs}', but map_frame is "
                 f"'{self._config.map_frame}'; set map_frame to {theirs}"
             )
-        if transforms is None or self._config.laser_mount:
+        if not lidars.has_tf or self._config.laser_mount:
             return ""
         base = self._base_frame or self._ask()
-        if not (base and transforms.is_apart_from_base(base)):
+        chains = lidars.locator.chains
+        offset = lidars.tree.first_value(chains.routes.between(chains.base, base) or [])
+        if max(map(abs, offset.flattened())) <= SAME_PLACE:
             return ""
         return (
             f"slam_toolbox's base_frame is '{base}', but the laser's mount is taken from "
-            f"'{transforms.base}', which lies elsewhere; set base_frame to {base}"
+            f"'{chains.base}', which lies elsewhere; set base_frame to {base}"
         )
 
     def _ask(self) -> str:

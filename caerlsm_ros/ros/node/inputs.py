@@ -6,6 +6,7 @@ message, which costs more than all that the node does with a scan.
 """
 
 import heapq
+import time
 from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ LOG_PERIOD = 30.0
 
 class _Arrival(NamedTuple):
     sent_ns: int
+    received_ns: int
     subscription: Subscription
     data: bytes
 
@@ -39,6 +41,8 @@ class Inputs:
     def __init__(self, node: Node) -> None:
         self.received: Counter[str] = Counter()
         self.dropped: Counter[str] = Counter()
+        self.arrival_ns = 0
+        """When the message that is being handled came, by this computer's clock."""
         self._node, self._group = node, _Polled()
         self._subscriptions: dict[str, Subscription] = {}
 
@@ -74,6 +78,7 @@ class Inputs:
         """Handle all that has come. Each topic keeps its own order, whatever the clocks say."""
         queues = [self._take(topic) for topic in self._subscriptions]
         for arrival in heapq.merge(*queues, key=lambda arrival: arrival.sent_ns):
+            self.arrival_ns = arrival.received_ns or time.time_ns()  # not every middleware says
             arrival.subscription.callback(arrival.data)
 
     def _take(self, topic: str) -> list[_Arrival]:
@@ -85,7 +90,9 @@ class Inputs:
                     taken = subscription.handle.take_message(subscription.msg_type, True)
                     if taken is None:
                         break
-                    arrivals.append(_Arrival(taken[1]["source_timestamp"], subscription, taken[0]))
+                    data, info = taken
+                    times = info["source_timestamp"], info["received_timestamp"]
+                    arrivals.append(_Arrival(*times, subscription, data))
         except RuntimeError as error:
             self._drop(topic, error)
         return arrivals

@@ -3,13 +3,12 @@
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
-from sensor_msgs.msg import LaserScan
 from visualization_msgs.msg import MarkerArray
 
 from caerlsm_ros.core.config import Config
@@ -20,11 +19,10 @@ from caerlsm_ros.records.graph_markers import read_marker_graph
 from caerlsm_ros.records.types import MarkerGraph, Record, StampedScan
 from caerlsm_ros.ros import qos
 from caerlsm_ros.ros.node.inputs import Inputs
+from caerlsm_ros.ros.node.lidars import SCAN, Lidars
 
-if TYPE_CHECKING:
-    from caerlsm_ros.ros.node.tf_lookup import Transforms
+__all__ = ["GRAPH_MARKERS", "POSE", "SCAN", "Sources"]
 
-SCAN = "scan"
 POSE = "pose"
 GRAPH_MARKERS = "slam_toolbox/graph_visualization"
 REMEMBERED_STAMPS = 10_000
@@ -33,7 +31,9 @@ REMEMBERED_STAMPS = 10_000
 class Sources:
     """Subscribes to what `pose_source` needs, as far as its messages are installed."""
 
-    def __init__(self, node: Node, config: Config, pipeline: Pipeline) -> None:
+    def __init__(
+        self, node: Node, config: Config, pipeline: Pipeline, extra_topics: tuple[str, ...]
+    ) -> None:
         self.inputs = Inputs(node)
         self.newest_scan: StampedScan | None = None
         self.pose_frame = ""
@@ -44,28 +44,13 @@ class Sources:
         self.slowest_feed = 0.0
         """Seconds; whoever reports it clears it."""
         self._node, self._pipeline = node, pipeline
-        self.transforms = self._listen_to_tf(config)
-        self.inputs.subscribe(SCAN, LaserScan, qos.SCANS, self._take_scan)
-        if config.pose_source != "tf":
+        self.lidars = Lidars(node, self.inputs, config, extra_topics, self._feed, self._note_scan)
+        if config.pose_source not in ("tf", "scans"):
             self.inputs.subscribe(POSE, PoseWithCovarianceStamped, qos.EVENTS, self._take_pose)
             self._follow(GRAPH_MARKERS, MarkerArray, qos.SNAPSHOTS, _marker_graph, raw=True)
         if config.pose_source in ("auto", "pose_graph"):
             self._listen_to_events(config)
-        self.refresh()
-
-    def refresh(self) -> None:
-        """Do what waits on time alone."""
-        if self.transforms:
-            self.transforms.refresh(locate=self._pipeline.wants_tf)
-
-    def _listen_to_tf(self, config: Config) -> "Transforms | None":
-        try:
-            from caerlsm_ros.ros.node.tf_lookup import Transforms
-        except ImportError as error:
-            if config.pose_source == "tf":
-                raise SettingError(f"pose_source tf needs tf2_ros: {error}") from error
-            return None
-        return Transforms(self.inputs, config, self._feed)
+        self.lidars.refresh()
 
     def _listen_to_events(self, config: Config) -> None:
         try:
@@ -97,18 +82,16 @@ class Sources:
 
     def _take_pose(self, message: PoseWithCovarianceStamped) -> None:
         pose = messages.pose_record(message)
+        self.lidars.follow_graph()
         self._feed(pose)
         self.pose_frame = message.header.frame_id.lstrip("/")
         # Each pose is judged when the next comes, by which time a late scan is here.
         earlier, self._pose_stamp = self._pose_stamp, pose.stamp_ns
         self.stray_poses = 0 if earlier in reversed(self._scan_stamps) else self.stray_poses + 1
 
-    def _take_scan(self, message: LaserScan) -> None:
-        scan = self.newest_scan = messages.scan_record(message)
+    def _note_scan(self, scan: StampedScan) -> None:
+        self.newest_scan = scan
         self._scan_stamps.append(scan.stamp_ns)
-        self._feed(scan)
-        if self.transforms:
-            self.transforms.see(scan, locate=self._pipeline.wants_tf)
 
     def _feed(self, record: Record) -> None:
         started = time.perf_counter()

@@ -1,6 +1,8 @@
 """The ROS 2 node: topics into a Pipeline, and its map out to markers and a file."""
 
 import dataclasses
+import time
+from collections.abc import Callable
 
 from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.node import Node
@@ -34,7 +36,7 @@ class WallMapperNode(Node):
         self._saver = Saver(self, self._pipeline, file) if file else None
         self._display = Display(self, self._pipeline, self._settings)
         self._settings.on_change = self._display.redraw
-        self._sources = Sources(self, config, self._pipeline)
+        self._sources = Sources(self, config, self._pipeline, self._settings.node.extra_scan_topics)
         self._health = Health(self, config, self._pipeline, self._sources)
         self._diagnostics = Diagnostics(self)
         self._announced_source = self._pipeline.source
@@ -55,6 +57,7 @@ class WallMapperNode(Node):
         try:
             if self._saver:
                 self._sources.inputs.poll()
+                self._sources.lidars.finish()
                 self._pipeline.finish()
                 self._saver.close()
         finally:
@@ -103,22 +106,43 @@ class WallMapperNode(Node):
         return response
 
     def _poll(self) -> None:
-        self._sources.inputs.poll()
-        self._display.redraw_if_changed()
+        self._attend(self._sources.inputs.poll, self._display.redraw_if_changed)
 
     def _tick(self) -> None:
-        try:
-            self._sources.refresh()
-            if self._saver:
-                self._saver.save_if_due(self._settings.node.autosave_period)
-            if self._announced_source != self._pipeline.source:
-                self._announced_source = self._pipeline.source
-                self.get_logger().info(f"Pose source: {self._announced_source}")
-            self._health.check()
-            error = self._saver.error if self._saver else ""
-            self._diagnostics.publish(self._figures(), warning=self._health.trouble, error=error)
-        except Exception as error:
-            self.get_logger().error(f"Upkeep failed: {error!r}", throttle_duration_sec=LOG_PERIOD)
+        self._attend(
+            self._sources.lidars.refresh,
+            self._review_fit,
+            self._autosave,
+            self._announce_source,
+            self._health.check,
+            self._report,
+        )
+
+    def _attend(self, *duties: Callable[[], None]) -> None:
+        """Do each duty, whatever became of the others."""
+        for duty in duties:
+            try:
+                duty()
+            except Exception as error:
+                text = f"{duty.__qualname__} failed: {error!r}"
+                self.get_logger().error(text, throttle_duration_sec=LOG_PERIOD)
+
+    def _review_fit(self) -> None:
+        self._pipeline.review_fit(time.monotonic())
+
+    def _autosave(self) -> None:
+        if self._saver:
+            self._saver.save_if_due(self._settings.node.autosave_period)
+
+    def _announce_source(self) -> None:
+        if self._announced_source != self._pipeline.source:
+            self._announced_source = self._pipeline.source
+            self.get_logger().info(f"Pose source: {self._announced_source}")
+
+    def _report(self) -> None:
+        error = self._saver.error if self._saver else ""
+        warning = self._health.trouble or self._pipeline.fit.warning
+        self._diagnostics.publish(self._figures(), warning=warning, error=error)
 
     def _figures(self) -> dict[str, object]:
         sources = self._sources
@@ -126,9 +150,11 @@ class WallMapperNode(Node):
         slowest, sources.slowest_feed = sources.slowest_feed, 0.0
         counters = dataclasses.asdict(self._pipeline.counters)
         del counters["poses"]  # less than what came
+        explained = self._pipeline.fit.explained
         return {
             "pose_source": self._pipeline.source,
             "walls": self._display.walls,
+            "explained": "" if explained is None else f"{explained:.2f}",
             "scans": received[SCAN],
             "scan_rate_hz": rates.get(SCAN, 0.0),
             "poses": received[POSE],
@@ -136,7 +162,7 @@ class WallMapperNode(Node):
             "graphs": received[GRAPH_MARKERS],
             **counters,
             "bad_messages": sources.inputs.dropped.total(),
-            "scans_without_tf": sources.transforms.unlocated if sources.transforms else 0,
+            "scans_without_tf": sources.lidars.locator.missed,
             "slowest_message_ms": 1e3 * slowest,
             "markers_ms": 1e3 * self._display.seconds,
             "save_ms": 1e3 * self._saver.seconds if self._saver else 0.0,

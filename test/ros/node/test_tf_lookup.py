@@ -47,14 +47,14 @@ def test_an_upside_down_mount_that_comes_late_with_slashes_in_its_frames(start):
 
 
 def test_base_footprint_is_preferred_and_tf_is_left_once_it_is_not_needed(start):
-    live = start()
+    live = start(align=False)
     publish_static(
         live,
         transform(0, "base_footprint", "base_link", (1.0, 0.0, 0.0)),
         transform(0, "base_link", "laser", (MOUNT[0] - 1.0, *MOUNT[1:])),
     )
     live.send(drive())
-    live.shows(offline_segments(drive()))
+    live.shows(offline_segments(drive(), Config(align=False)))
     live.until(lambda: live.node.count_subscribers("tf") == 0)
 
 
