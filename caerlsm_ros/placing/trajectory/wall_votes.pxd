@@ -25,7 +25,8 @@ cpdef vote(
     double[::1] weights,
 )
 
-@cython.locals(piece=piece_t, count=long, rank=long, column=int64_t, row=int64_t, sector=int64_t)
+@cython.locals(piece=piece_t, node=long, count=long, rank=long, column=int64_t, row=int64_t, sector=int64_t,
+               node_x=double, node_y=double, x=double, y=double, span_x=double, span_y=double)
 cdef void sample(
     const short[:, :, :] segments,
     const double[:, :] places,

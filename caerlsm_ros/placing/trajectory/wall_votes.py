@@ -118,7 +118,7 @@ def number_cells(pieces: Any, keys: Any) -> Any:
 
 
 def round_down(value: float) -> Any:
-    whole = cython.cast("int64_t", value)
+    whole = cython.cast("long", value)
     return whole - (whole > value)
 
 
