@@ -7,8 +7,11 @@ import subprocess
 import sys
 import venv
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
+
+pytest.importorskip("build.env", reason="needs the packaging tools, which `make test` installs")
 
 ROOT = Path(__file__).resolve().parents[1]
 LEFT_OUT = shutil.ignore_patterns(
@@ -56,6 +59,10 @@ def check(tmp_path, prefix, programs, python):
     assert run(*python, "-c", MAP_A_ROUND_ROOM, cwd=elsewhere).startswith(str(tmp_path))
     run(*python, programs / "caerlsm", "export", "room.json", "-o", "room.csv", cwd=elsewhere)
     assert (elsewhere / "room.csv").read_text().startswith("x1,y1,x2,y2,id,observations")
+    turn = [f"FLASER 180 {'2.0 ' * 180}{f'0 0 {t / 2} ' * 2}{t} robot {t}\n" for t in range(13)]
+    (elsewhere / "room.log").write_text("".join(turn))
+    run(*python, programs / "caerlsm", "map", "room.log", "-o", "log.csv", cwd=elsewhere)
+    assert len((elsewhere / "log.csv").read_text().splitlines()) > 8
     assert os.access(programs / "caerlsm_node", os.X_OK)
     assert (prefix / "share/ament_index/resource_index/packages/caerlsm_ros").exists()
     assert all((prefix / "share" / "caerlsm_ros" / name).exists() for name in SHARED_FILES)
@@ -89,3 +96,9 @@ def test_colcon_builds_it(tmp_path, python, options):
     prefix = tmp_path / "install" / "caerlsm_ros"
     sourced = ["bash", "-c", 'source "$0" && exec "$@"', prefix.parent / "local_setup.bash", python]
     check(tmp_path, prefix, prefix / "lib" / "caerlsm_ros", sourced)
+    run(
+        python, "-m", "colcon", "test", "--pytest-args", "test/maps/test_version_1.py", cwd=tmp_path
+    )
+    report = ElementTree.parse(tmp_path / "build" / "caerlsm_ros" / "pytest.xml").find("testsuite")
+    assert int(report.get("tests")) > 0
+    assert {report.get(name) for name in ("errors", "failures", "skipped")} == {"0"}

@@ -11,8 +11,11 @@ def test_without_the_data_the_page_is_kept_and_the_command_says_why(tmp_path):
     before = page.read_bytes()
     finished = subprocess.run(
         [sys.executable, "-m", "benchmarks.paper_tables"],
-        cwd=ROOT,
-        env={**os.environ, "CAERLSM_SHARED": str(tmp_path)},
+        env={
+            **os.environ,
+            "CAERLSM_SHARED": str(tmp_path),
+            "PYTHONPATH": os.pathsep.join([*sys.path, str(ROOT)]),
+        },
         capture_output=True,
         text=True,
     )
