@@ -6,5 +6,18 @@ from caerlsm_ros.core.scan import Scan
 from caerlsm_ros.core.walls import WallMap, Walls
 from caerlsm_ros.files.errors import FileError
 from caerlsm_ros.maps.map_files import load_map, save_map
+from caerlsm_ros.plan import floor_plan
+from caerlsm_ros.plan.parts import FloorPlan
 
-__all__ = ["Config", "FileError", "Mapper", "Scan", "WallMap", "Walls", "load_map", "save_map"]
+__all__ = [
+    "Config",
+    "FileError",
+    "FloorPlan",
+    "Mapper",
+    "Scan",
+    "WallMap",
+    "Walls",
+    "floor_plan",
+    "load_map",
+    "save_map",
+]

@@ -28,15 +28,16 @@ def run(arguments: argparse.Namespace) -> None:
     suffixes = [check_output(output) for output in arguments.output]
     source = read_map(arguments.map)
     if isinstance(source, Walls):
-        if arguments.show_path or ".json" in suffixes:
+        if arguments.show_path or arguments.show_rooms or ".json" in suffixes:
             raise CommandError(
-                f"{arguments.map} has walls only; --show-path and .json need a saved map, "
-                "which `caerlsm map` writes"
+                f"{arguments.map} has walls only; --show-path, --show-rooms and .json need a "
+                "saved map, which `caerlsm map` writes"
             )
         walls, path = source, None
     else:
         walls, path = source.wall_map.walls, source.wall_map.poses if arguments.show_path else None
     with outputs.writing():
         for output in arguments.output:
-            write_map(source, output, title=arguments.map.name, path=path)
+            title, rooms = arguments.map.name, arguments.show_rooms
+            write_map(source, output, title=title, path=path, show_rooms=rooms)
     print_summary(walls, str(arguments.map), outputs.files)

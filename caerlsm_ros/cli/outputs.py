@@ -10,7 +10,7 @@ from caerlsm_ros.maps.map_files import SUFFIXES
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
-    """Add -o and --show-path."""
+    """Add -o, --show-path and --show-rooms."""
     parser.add_argument(
         "-o",
         "--output",
@@ -21,6 +21,9 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
         help=f"a file to write; may be repeated. Its suffix is the format: {' '.join(SUFFIXES)}",
     )
     parser.add_argument("--show-path", action="store_true", help="draw the laser's path too")
+    parser.add_argument(
+        "--show-rooms", action="store_true", help="draw the rooms, their areas and the doors too"
+    )
 
 
 def print_summary(walls: Walls, origin: str, outputs: list[Path]) -> None:

@@ -1,6 +1,7 @@
 """Reads maps by their content, and writes them by their suffix."""
 
 import importlib.util
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -9,27 +10,28 @@ from numpy.typing import ArrayLike
 from caerlsm_ros.core.geometry import MAX_COORDINATE, Floats
 from caerlsm_ros.core.mapper import Mapper
 from caerlsm_ros.core.walls import WallMap, Walls
-from caerlsm_ros.files.atomic import check_writable
+from caerlsm_ros.files.atomic import check_writable, write_text
 from caerlsm_ros.files.compression import first_bytes
 from caerlsm_ros.files.errors import AnyPath, FileError
 from caerlsm_ros.files.text import encoding_of
 from caerlsm_ros.maps.formats.dxf import write_dxf
 from caerlsm_ros.maps.formats.figure import write_figure
+from caerlsm_ros.maps.formats.geojson import geojson_text
+from caerlsm_ros.maps.formats.nav2 import image_path, write_nav2
+from caerlsm_ros.maps.formats.rmf import write_rmf
 from caerlsm_ros.maps.formats.sdf import mesh_path, write_sdf
 from caerlsm_ros.maps.formats.table import read_csv, write_csv
 from caerlsm_ros.maps.formats.vectormap import write_vectormap
 from caerlsm_ros.maps.saved_map import check_replaceable, load_state, save_state
 from caerlsm_ros.placing.trajectory.state import GraphState, MapState
+from caerlsm_ros.plan import floor_plan
+from caerlsm_ros.plan.parts import FloorPlan
 
 PICTURES = (".png", ".svg", ".pdf")
-WRITERS = {
-    ".csv": write_csv,
-    ".dxf": write_dxf,
-    ".sdf": write_sdf,
-    ".vectormap.txt": write_vectormap,
-}
-SUFFIXES = (".json", *PICTURES, *WRITERS)
-COMPANIONS = {".sdf": mesh_path}
+WALL_WRITERS = {".csv": write_csv, ".sdf": write_sdf, ".vectormap.txt": write_vectormap}
+PLAN_WRITERS = {".dxf": write_dxf, ".building.yaml": write_rmf}
+SUFFIXES = (".json", *PICTURES, ".geojson", ".yaml", *PLAN_WRITERS, *WALL_WRITERS)
+COMPANIONS: dict[str | None, Callable[[AnyPath], Path]] = {".sdf": mesh_path, ".yaml": image_path}
 LIBRARIES = {".dxf": "ezdxf", **dict.fromkeys(PICTURES, "matplotlib")}
 
 
@@ -44,14 +46,16 @@ def save_map(
     *,
     points: ArrayLike | None = None,
     path: ArrayLike | None = None,
+    show_rooms: bool = False,
 ) -> None:
     """Write a map in the format that the suffix of `file` names, or raise FileError.
 
-    A picture shows the walls over `points` and `path`, whose rows start with x, y.
+    A picture shows the walls over `points` and `path`, whose rows start with x, y, and with
+    `show_rooms` over the rooms and doors.
     """
     wall_map = source.snapshot() if isinstance(source, Mapper) else source
     state = MapState(wall_map, GraphState.without_graph(wall_map))
-    write_map(state, file, points=_rows(points), path=_rows(path))
+    write_map(state, file, points=_rows(points), path=_rows(path), show_rooms=show_rooms)
 
 
 def read_map(file: AnyPath) -> MapState | Walls:
@@ -63,7 +67,7 @@ def read_map(file: AnyPath) -> MapState | Walls:
 
 def files_written(file: AnyPath) -> list[Path]:
     """List all that writing a map to `file` may replace: that file, then any beside it."""
-    companion = COMPANIONS.get(_suffix(file) or "")
+    companion = COMPANIONS.get(_suffix(file))
     return [Path(file), companion(file)] if companion else [Path(file)]
 
 
@@ -87,6 +91,7 @@ def write_map(
     title: str = "Wall map",
     points: Floats | None = None,
     path: Floats | None = None,
+    show_rooms: bool = False,
 ) -> None:
     """Write a map by suffix. The keywords are for pictures."""
     suffix = check_output(file)
@@ -95,14 +100,25 @@ def write_map(
     else:
         walls, frame = source.wall_map.walls, source.wall_map.config.map_frame
     if suffix in PICTURES:
-        write_figure(walls, file, title, frame, points, path)
-    elif suffix in WRITERS:
-        WRITERS[suffix](walls, file)
+        write_figure(walls, file, title, frame, points, path, _plan(source) if show_rooms else None)
+    elif suffix in WALL_WRITERS:
+        WALL_WRITERS[suffix](walls, file)
+    elif suffix in PLAN_WRITERS:
+        PLAN_WRITERS[suffix](walls, _plan(source), file)
+    elif suffix == ".geojson":
+        write_text(file, geojson_text(walls, _plan(source), frame))
+    elif suffix == ".yaml":
+        write_nav2(source if isinstance(source, Walls) else source.wall_map, file)
     elif isinstance(source, MapState):
         save_state(source, file)
     else:
         cause = "a table of walls has no observations to save"
         raise FileError(file, cause, "write the .json with `caerlsm map`")
+
+
+def _plan(source: MapState | Walls) -> FloorPlan:
+    """Walls alone do not say where the floor is, so they have no rooms."""
+    return FloorPlan() if isinstance(source, Walls) else floor_plan(source.wall_map)
 
 
 def _suffix(file: AnyPath) -> str | None:

@@ -7,6 +7,8 @@ import numpy as np
 
 from caerlsm_ros.core.geometry import Floats
 from caerlsm_ros.core.walls import Walls
+from caerlsm_ros.maps.room_picture import draw_rooms
+from caerlsm_ros.plan.parts import FloorPlan
 
 WALL_COLOR = "#14213d"
 POINT_COLOR = "#8fb8de"
@@ -17,16 +19,22 @@ MAX_POINTS = 1_000_000
 
 
 def draw_map(
-    axes: Any, walls: Walls | Floats, points: Floats | None = None, path: Floats | None = None
+    axes: Any,
+    walls: Walls | Floats,
+    points: Floats | None = None,
+    path: Floats | None = None,
+    plan: FloorPlan | None = None,
 ) -> None:
     """Draw walls, or rows x1, y1, x2, y2, over scan points and a path; both start with x, y."""
     from matplotlib.collections import LineCollection
 
     lines = walls.polylines() if isinstance(walls, Walls) else list(walls.reshape(-1, 2, 2))
-    low, high = extent(walls, points, path)
+    low, high = extent(walls, points, path, plan)
     inches_per_metre = min(axes.bbox.size / axes.figure.dpi / (high - low))
     # A wall is drawn 6 cm wide, as far as that stays visible and elegant.
     width = float(np.clip(0.06 * 72 * inches_per_metre, 0.55, 1.8))
+    if plan is not None:
+        draw_rooms(axes, plan, width, 72 * inches_per_metre)
     if points is not None and len(points):
         thinned = points[:: math.ceil(len(points) / MAX_POINTS)]
         size = width * (1.0 if len(points) > 20_000 else 1.4)
@@ -43,11 +51,15 @@ def draw_map(
 
 
 def extent(
-    walls: Walls | Floats, points: Floats | None = None, path: Floats | None = None
+    walls: Walls | Floats,
+    points: Floats | None = None,
+    path: Floats | None = None,
+    plan: FloorPlan | None = None,
 ) -> tuple[Floats, Floats]:
     """Return the lower left and the upper right corner of a map's picture."""
     segments = walls.segments if isinstance(walls, Walls) else walls
     parts = [part[:, :2] for part in (segments.reshape(-1, 2), path) if part is not None]
+    parts += [room.rings()[0] for room in plan.rooms] if plan else []
     if points is not None and len(points):
         parts.append(np.percentile(points, (0.2, 99.8), axis=0))  # a few strays do not count
     shown = np.concatenate(parts)

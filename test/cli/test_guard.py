@@ -36,6 +36,10 @@ def contents():
         ("map run -o to_bag.csv", "part of the input bag"),
         ("map room.log --config settings.png --trajectory settings.png", "it is the input"),
         ("map room.log --config settings.png -o settings.png", "it is the input"),
+        ("map room.log --config settings.yaml -o settings.yaml", "it is the input"),
+        ("map run -o run/metadata.yaml", "part of the input bag"),
+        ("map room.log -o run/metadata.yaml", "part of a bag"),
+        ("map room.log -o a.yaml --trajectory a.pgm", "another output, a.yaml"),
         ("map room.log -o hard_link.csv", "it is the input room.log"),
         ("map room.log --trajectory saved.json", "it is a saved map"),
         ("map room.log --trajectory sorted.json", "it is a saved map"),
@@ -53,6 +57,7 @@ def test_an_output_that_would_destroy_data_is_refused(run, line, message):
     saved = json.loads(Path("saved.json").read_text())
     Path("sorted.json").write_text(json.dumps(dict(reversed(saved.items()))), "utf-16")
     Path("settings.png").write_text("max_range: 9.0\n")
+    Path("settings.yaml").write_text("max_range: 9.0\n")
     Path("run/notes.md").write_text("second floor\n")
     Path("to_bag.csv").symlink_to("run/run.db3")
     Path("to_saved.png").symlink_to("saved.json")

@@ -5,10 +5,10 @@ from typing import Any
 from caerlsm_ros.core.geometry import Floats, lengths
 from caerlsm_ros.core.walls import Walls
 from caerlsm_ros.files.errors import AnyPath
-from caerlsm_ros.maps.page import STYLE as STYLE
-from caerlsm_ros.maps.page import UNDATED as UNDATED
 from caerlsm_ros.maps.page import literal, page
 from caerlsm_ros.maps.picture import LABEL_COLOR, WALL_COLOR, draw_map, extent, round_length
+from caerlsm_ros.maps.room_picture import DOOR_COLOR
+from caerlsm_ros.plan.parts import FloorPlan
 
 METRES_PER_INCH = 0.0254
 LARGEST_SIDE = 9.0
@@ -26,9 +26,10 @@ def write_figure(
     frame: str,
     points: Floats | None,
     path: Floats | None,
+    plan: FloorPlan | None,
 ) -> None:
     """Write the picture."""
-    low, high = extent(walls, points, path)
+    low, high = extent(walls, points, path, plan)
     scale = _round_scale(float(max(high - low)) / (LARGEST_SIDE * METRES_PER_INCH))
     width, height = (high - low) / (scale * METRES_PER_INCH)
     page_width, page_height = LEFT + max(width, NARROWEST) + RIGHT, BOTTOM + height + TOP
@@ -36,15 +37,19 @@ def write_figure(
         left = LEFT + max(NARROWEST - width, 0.0) / 2
         box = left / page_width, BOTTOM / page_height, width / page_width, height / page_height
         axes = figure.add_axes(box)
-        draw_map(axes, walls, points, path)
+        draw_map(axes, walls, points, path, plan)
         total = float(lengths(walls.segments).sum())
-        facts = f"{len(walls):,} walls, {total:,.1f} m in all  ·  scale 1:{scale:,.0f}"
+        facts = f"{len(walls):,} walls, {total:,.1f} m in all"
+        facts += f"  ·  {len(plan.rooms):,} rooms, {len(plan.doors):,} doors" if plan else ""
+        facts += f"  ·  scale 1:{scale:,.0f}"
         facts += f"  ·  frame {frame}" if frame else ""
         _write(figure, LEFT, page_height - 0.4, title, size=13, weight="bold", color=WALL_COLOR)
         _write(figure, LEFT, page_height - 0.63, facts, size=8.5, color=LABEL_COLOR)
         _draw_scale_bar(figure, scale)
-        if points is not None or path is not None:
-            _draw_legend(figure, axes, (1 - RIGHT / page_width, 0.12 / page_height))
+        if points is not None or path is not None or plan is not None:
+            _draw_legend(
+                figure, axes, (1 - RIGHT / page_width, 0.12 / page_height), plan is not None
+            )
 
 
 def _round_scale(at_least: float) -> float:
@@ -73,14 +78,15 @@ def _draw_scale_bar(figure: Any, scale: float) -> None:
     _write(figure, LEFT + 2 * half + 0.08, 0.225, f"{metres:g} m", size=8, color=LABEL_COLOR)
 
 
-def _draw_legend(figure: Any, axes: Any, corner: tuple[float, float]) -> None:
+def _draw_legend(figure: Any, axes: Any, corner: tuple[float, float], doors: bool) -> None:
     from matplotlib.lines import Line2D
 
     keys = [Line2D([], [], color=WALL_COLOR, linewidth=1.5, label="walls")]
+    keys += [Line2D([], [], color=DOOR_COLOR, linewidth=2.5, label="doors")] if doors else []
     for line in axes.get_legend_handles_labels()[0]:
         if isinstance(line, Line2D):
             keys.append(Line2D([], []))
             keys[-1].update_from(line)
             keys[-1].set_markersize(3)
-    place = {"loc": "lower right", "bbox_to_anchor": corner, "borderaxespad": 0.2, "ncol": 3}
+    place = {"loc": "lower right", "bbox_to_anchor": corner, "borderaxespad": 0.2, "ncol": 4}
     figure.legend(handles=keys, frameon=False, fontsize=8, labelcolor=LABEL_COLOR, **place)

@@ -2,7 +2,6 @@
 
 import struct
 from pathlib import Path
-from xml.sax.saxutils import escape
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from caerlsm_ros.core.geometry import Floats, lengths
 from caerlsm_ros.core.walls import Walls
 from caerlsm_ros.files.atomic import atomic_write
 from caerlsm_ros.files.errors import AnyPath
+from caerlsm_ros.maps.formats.companion import plain_stem
 from caerlsm_ros.maps.picture import extent
 
 HEIGHT = 2.5
@@ -65,7 +65,7 @@ def write_sdf(walls: Walls, path: AnyPath) -> None:
     with atomic_write(path) as world:
         if len(segments):
             mesh = mesh_path(path)
-            geometry = f"<mesh><uri>{escape(mesh.name)}</uri></mesh>"
+            geometry = f"<mesh><uri>{mesh.name}</uri></mesh>"
             models += _MODEL.format(name="walls", x=x, y=y, geometry=geometry, grey=0.9)
             with atomic_write(mesh) as stream:
                 stream.write(_stl(segments))
@@ -73,12 +73,7 @@ def write_sdf(walls: Walls, path: AnyPath) -> None:
 
 
 def mesh_path(world: AnyPath) -> Path:
-    """Name a world's mesh, without the characters that XML or a URI would take for its own."""
-    name = "".join(
-        c if c.isalnum() or c in "-_." else f"_{ord(c):x}_"
-        for c in Path(world).name[: -len(".sdf")]
-    )
-    return Path(world).with_name(f"{name}.walls.stl")
+    return Path(world).with_name(f"{plain_stem(world, '.sdf')}.walls.stl")
 
 
 def _stl(segments: Floats) -> bytes:

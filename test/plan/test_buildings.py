@@ -1,0 +1,110 @@
+"""Rooms and doors of small buildings, one rule at a time."""
+
+import dataclasses
+from pathlib import Path
+
+import numpy as np
+import pytest
+from shapely.geometry import Point, box
+from support.plans import FLAT, assert_sound, room_at, scan_everywhere
+
+from caerlsm_ros import Config, Mapper, Scan, floor_plan, load_map
+from caerlsm_ros.core.geometry import transform
+
+
+def plan_of(*building, **options):
+    plan = floor_plan(scan_everywhere(*building, **options))
+    assert_sound(plan)
+    return plan
+
+
+@pytest.mark.parametrize("place", [(0, 0, 0), (-7, 3, 0.6), (500_000, 4_000_000, 2.0)])
+def test_rooms_and_their_graph_at_any_angle_and_place(place):
+    plan = plan_of(FLAT, place=place)
+    west, east, corridor = (room_at(plan, *transform(place, p)) for p in ((2, 1), (7, 1), (5, 4)))
+    assert len(plan.rooms) == 3
+    assert [west.area, east.area, corridor.area] == pytest.approx([12, 17.4, 16], abs=0.45)
+    assert all(len(room.rings()[0]) <= 9 for room in plan.rooms)
+    assert west.polygon.exterior.distance(Point(west.point)) > 1.2
+    narrow, wide = sorted(plan.doors, key=lambda door: door.width)
+    assert (narrow.width, wide.width) == pytest.approx((0.9, 1.0), abs=0.08)
+    assert (set(narrow.rooms), set(wide.rooms)) == ({west.id, corridor.id}, {east.id, corridor.id})
+    start, end = narrow.segment.reshape(2, 2)
+    assert room_at(plan, *((start + end) / 2 + (end - start)[::-1] * (-1, 1))).id == narrow.rooms[0]
+
+
+@pytest.mark.parametrize(
+    "furniture",
+    [
+        [(3.0, 1.0, 4.0, 3.0)],
+        [(3.0, 0.0, 3.8, 2.4)],
+        [(3.0, 0.0, 3.8, 1.2), (3.0, 2.8, 3.8, 4.0)],
+        [(x, y, x + 0.4, y + 0.4) for x in (2.5, 4.0) for y in (0.7, 1.8, 2.9)],
+    ],
+    ids=["island", "peninsula", "facing cabinets", "chairs"],
+)
+def test_furniture_splits_no_room(furniture):
+    plan = plan_of([(0, 0, 7, 4)], furniture)
+    assert (len(plan.rooms), plan.doors) == (1, ())
+    point = Point(plan.rooms[0].point)
+    assert min(box(*each).distance(point) for each in furniture) > 1.0
+
+
+def test_a_corridor_stays_whole_past_bends_junctions_and_cabinets():
+    ring = [(0, 0, 14, 2), (0, 8, 14, 9.4), (0, 0, 1.5, 9.4), (12, 0, 14, 9.4), (6, 0, 7.2, 9.4)]
+    plan = plan_of(ring, [(3, 0, 4.5, 0.6), (13.4, 4, 14, 5)])
+    assert (len(plan.rooms), plan.doors) == (1, ())
+    assert len(plan.rooms[0].polygon.interiors) == 2
+
+
+def test_a_door_divides_a_corridor_and_a_wide_arch_makes_a_room():
+    corridor = [(0, 0, 9, 2.2), (9, 0.65, 9.1, 1.55), (9.1, 0, 20, 2.2)]
+    plan = plan_of([*corridor, (1, 2.4, 7, 7), (3, 2.2, 5.4, 2.4)])
+    assert len(plan.rooms) == 3
+    assert sorted(door.width for door in plan.doors) == pytest.approx([0.9, 2.4], abs=0.1)
+
+
+def test_floor_that_was_never_seen_is_in_no_room():
+    plan = plan_of([(0, 0, 10, 2), (8, 0, 10, 12)], visited=[(0, 0, 4, 2)])
+    (room,) = plan.rooms
+    assert room.polygon.contains(box(0.1, 0.1, 9.8, 1.9))
+    assert not room.polygon.intersects(box(8, 3.2, 10, 12))
+
+
+def test_two_places_100_km_apart():
+    plan = plan_of(FLAT, place=(1e5, 0, 1), mapper=scan_everywhere(FLAT))
+    assert (len(plan.rooms), len(plan.doors)) == (6, 4)
+
+
+def test_the_paper_preset_has_rooms_too():
+    plan = plan_of(FLAT, mapper=Mapper(Config.preset("paper")))
+    assert (len(plan.rooms), len(plan.doors)) == (3, 2)
+
+
+def test_an_empty_map_and_a_single_wall():
+    mapper = Mapper()
+    assert floor_plan(mapper).rooms == floor_plan(mapper).doors == ()
+    angles = np.linspace(-0.8, 0.8, 161)
+    for node in range(3):
+        mapper.add_scan(node, Scan(3 / np.cos(angles), -0.8, 0.01), (0, 0, 0))
+        assert_sound(floor_plan(mapper))
+    assert sum(room.area for room in floor_plan(mapper).rooms) == pytest.approx(9.3, rel=0.15)
+
+
+def test_absurd_walls_and_observations_are_left_out():
+    wall_map = scan_everywhere(FLAT).snapshot()
+    wall_map.observations.segments[0] = (1e7, -1e7, 1e7, 1e7)
+    segments = np.vstack((wall_map.walls.segments, (0, -1, 1e8, -1), (2, 2, 2, 2)))
+    walls = dataclasses.replace(wall_map.walls, segments=segments)
+    assert len(floor_plan(dataclasses.replace(wall_map, walls=walls)).rooms) == 3
+
+
+def test_a_map_of_format_version_1():
+    plan = floor_plan(load_map(Path(__file__).parents[1] / "data/map_v1.json"))
+    assert_sound(plan)
+    assert plan.rooms
+
+
+def test_walls_alone_are_refused():
+    with pytest.raises(TypeError, match="Mapper or a WallMap"):
+        floor_plan(Mapper().walls())
