@@ -42,9 +42,9 @@ class NodeConfig:
     publish_period: float = setting(
         0.1, "Shortest time between two marker messages.", unit="s", bounds=(0.0, 60.0)
     )
-    line_width: float = setting(0.05, "Width of a wall's line.", unit="m", bounds=(0.001, 1.0))
+    line_width: float = setting(0.12, "Width of a wall's line.", unit="m", bounds=(0.001, 1.0))
     wall_color: tuple[float, ...] = setting(
-        (0.1, 0.4, 1.0), "Colour of the walls: [red, green, blue].", bounds=(0.0, 1.0), length=3
+        (0.0, 0.15, 0.6), "Colour of the walls: [red, green, blue].", bounds=(0.0, 1.0), length=3
     )
     show_corners: bool = setting(True, "Mark the endpoints that two walls share.")
     show_polylines: bool = setting(True, "Add a LINE_STRIP for each chain of joined walls.")

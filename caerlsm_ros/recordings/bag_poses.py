@@ -1,5 +1,6 @@
 """Chooses what gives a bag's scans their poses: slam_toolbox, a localiser, odometry or nothing."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from caerlsm_ros.core.config import Config
@@ -7,10 +8,11 @@ from caerlsm_ros.files.errors import FileError
 from caerlsm_ros.placing.frames.chains import Poses
 from caerlsm_ros.placing.frames.levelling import MAX_TILT
 from caerlsm_ros.placing.frames.locator import Locator
-from caerlsm_ros.recordings import decoder as types
 from caerlsm_ros.recordings.bags.bag import Bag
+from caerlsm_ros.recordings.decoder import Decoder
 from caerlsm_ros.recordings.tf_survey import FIRST_MESSAGES, TfSurvey
 from caerlsm_ros.recordings.topics import Topics
+from caerlsm_ros.records import readers as types
 
 REPLAY = "replay it through slam_toolbox: ros2 launch caerlsm_ros replay.launch.py bag:=BAG"
 GIVE_MOUNT = "give the mount in metres and radians: --set laser_mount=[X,Y,YAW]"
@@ -66,7 +68,9 @@ class PoseChooser:
             )
             return None
         # The outputs repeat the settings, so they must say what the topics hold.
-        frame = types.Decoder(bag).decode(next(bag.messages([pose]))).header.frame_id.lstrip("/")
+        frame = ""
+        with suppress(ValueError):  # counted when the bag is mapped
+            frame = Decoder(bag).read(next(bag.messages([pose]))).frame_id
         if frame and config.map_frame == Config().map_frame:
             config = replace(config, map_frame=frame)
         graph = self._graph_topics(only_markers=config.pose_source == "markers")

@@ -1,43 +1,34 @@
 """Turns a bag into the records that the node would have received."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import Any
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.scan import MAX_BEAMS
 from caerlsm_ros.files.errors import FileError, Warn
 from caerlsm_ros.files.text import Progress
 from caerlsm_ros.placing.frames.locator import Locator
-from caerlsm_ros.recordings import decoder as types
 from caerlsm_ros.recordings.bag_poses import PoseChooser
 from caerlsm_ros.recordings.bags.bag import Bag
 from caerlsm_ros.recordings.bags.blocks import Message
+from caerlsm_ros.recordings.decoder import Decoder
 from caerlsm_ros.recordings.tf_survey import TfSurvey
 from caerlsm_ros.recordings.topics import choose_topics
-from caerlsm_ros.records import messages
-from caerlsm_ros.records.graph_markers import read_marker_graph
+from caerlsm_ros.records import readers as types
 from caerlsm_ros.records.scans import ScanCleaner
 from caerlsm_ros.records.types import Record, StampedScan
 
 FIRST_SCANS = 64
 """Enough to meet every layer and echo of a lidar."""
-READERS: dict[str, Callable[[Any], Record]] = {
-    types.POSE: messages.pose_record,
-    types.MARKERS: messages.marker_graph_record,
-    types.POSE_GRAPH: messages.pose_graph_record,
-    types.NEW_NODE: messages.new_node_record,
-    types.LOOP_CLOSURE: messages.loop_closure_record,
-}
 
 
 class BagRecords:
     """Chooses a bag's topics and its source of poses, or raises FileError; then streams them."""
 
     def __init__(self, bag: Bag, config: Config, scan_topics: Sequence[str], warn: Warn) -> None:
-        self._bag, self._warn, self._decoder = bag, warn, types.Decoder(bag)
+        self._bag, self._warn, self._decoder = bag, warn, Decoder(bag)
         self._dropped: Counter[str] = Counter()
         self._reasons: dict[str, str] = {}
         topics = choose_topics(bag, self._decoder, scan_topics)
@@ -77,14 +68,12 @@ class BagRecords:
         if kind == types.SCAN:
             is_extra = message.topic != self._scan_topic
             return self._locator.add_scan(self._scan(message), message.time_ns, is_extra)
-        if kind not in READERS:
-            return self._locator.add_transforms(self._decoder.transforms(message), message.time_ns)
-        quick = kind == types.MARKERS and not self._bag.is_ros1
-        graph = read_marker_graph(message.data) if quick else None
-        return [graph or READERS[kind](self._decoder.decode(message))]
+        if kind in (types.TF, types.ODOMETRY):
+            return self._locator.add_transforms(self._decoder.read(message), message.time_ns)
+        return [self._decoder.read(message)]
 
     def _scan(self, message: Message) -> StampedScan:
-        raw = self._decoder.scan(message)
+        raw = self._decoder.read(message)
         if len(raw.ranges) > MAX_BEAMS:
             cause = f"a scan has {len(raw.ranges):,} beams; the limit is {MAX_BEAMS:,}"
             raise self._bag.damaged(message, cause)

@@ -7,18 +7,19 @@ from typing import Any
 from caerlsm_ros.files.errors import reading
 from caerlsm_ros.recordings.bags.bag import Bag
 from caerlsm_ros.recordings.bags.blocks import Message
-from caerlsm_ros.records.cdr import read_scan, read_transforms
-from caerlsm_ros.records.scans import LaserScan
-from caerlsm_ros.records.transforms import StampedTransform, transforms_in
+from caerlsm_ros.records.readers import (
+    LOOP_CLOSURE,
+    MARKERS,
+    NEW_NODE,
+    ODOMETRY,
+    POSE,
+    POSE_GRAPH,
+    READERS,
+    SCAN,
+    TF,
+)
 
-SCAN = "sensor_msgs/msg/LaserScan"
-TF = "tf2_msgs/msg/TFMessage"
-ODOMETRY = "nav_msgs/msg/Odometry"
-POSE = "geometry_msgs/msg/PoseWithCovarianceStamped"
-MARKERS = "visualization_msgs/msg/MarkerArray"
-POSE_GRAPH = "slam_toolbox/msg/PoseGraph"
-NEW_NODE = "slam_toolbox/msg/NewNodeEvent"
-LOOP_CLOSURE = "slam_toolbox/msg/LoopClosureEvent"
+__all__ = ["MARKERS", "ODOMETRY", "POSE", "POSE_GRAPH", "SCAN", "TF", "Decoder", "typestore"]
 
 DEFINITIONS = {
     TF: "geometry_msgs/TransformStamped[] transforms",
@@ -75,16 +76,11 @@ class Decoder:
                 continue
         raise self._bag.damaged(message, f"a message is not a valid {kind}")
 
-    def scan(self, message: Message) -> LaserScan:
-        """Read a LaserScan, or raise FileError."""
-        quick = None if self._bag.is_ros1 else read_scan(message.data)
-        return quick or LaserScan.of(self.decode(message))
-
-    def transforms(self, message: Message) -> list[StampedTransform]:
-        """Read a TFMessage or an Odometry, or raise FileError."""
-        is_quick = not self._bag.is_ros1 and self._bag.topics[message.topic].type == TF
-        quick = read_transforms(message.data) if is_quick else None
-        return quick or transforms_in(self.decode(message))
+    def read(self, message: Message) -> Any:
+        """Return a message's record. Raise FileError, or ValueError for a bad value."""
+        from_bytes, from_object = READERS[self._bag.topics[message.topic].type]
+        quick = None if self._bag.is_ros1 else from_bytes(message.data)
+        return from_object(self.decode(message)) if quick is None else quick
 
     def as_cdr(self, message: Message) -> bytes:
         """Return the message as ROS 2 sends it. ROS 1's markers have another layout."""

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.files.errors import AnyPath, Warn
 from caerlsm_ros.files.text import Progress
-from caerlsm_ros.recordings import decoder as types
 from caerlsm_ros.recordings.bag_records import BagRecords
 from caerlsm_ros.recordings.bags.bag import Bag
 from caerlsm_ros.recordings.bags.parts import is_bag
 from caerlsm_ros.recordings.carmen import read_log
+from caerlsm_ros.records.readers import READERS
 from caerlsm_ros.records.types import Record
 
 
@@ -42,8 +42,7 @@ def open_recording(
     warn = warn or (lambda _: None)
     if is_bag(path):
         topics = [scan_topic] if isinstance(scan_topic, str) else scan_topic or []
-        prefer = (types.SCAN, types.TF, types.ODOMETRY, types.POSE, types.MARKERS)
-        with Bag(path, warn, prefer) as bag:
+        with Bag(path, warn, prefer=list(READERS)) as bag:
             reader = BagRecords(bag, config, topics, warn)
             source = reader.source
             yield Recording(path, reader.records(progress), source.config, source.description)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from caerlsm_ros.files.errors import FileError
-from caerlsm_ros.recordings import decoder as types
 from caerlsm_ros.recordings.bags.bag import Bag
-from caerlsm_ros.records.messages import stamp_ns
+from caerlsm_ros.recordings.decoder import Decoder
+from caerlsm_ros.records import readers as types
 from caerlsm_ros.records.names import is_within, leaf, namespace, nearest
 from caerlsm_ros.records.scans import CONVERTERS
 
@@ -27,7 +27,7 @@ class Topics:
     graph: tuple[str, ...] = ()
 
 
-def choose_topics(bag: Bag, decoder: types.Decoder, asked: Sequence[str]) -> Topics:
+def choose_topics(bag: Bag, decoder: Decoder, asked: Sequence[str]) -> Topics:
     """Take the topics asked for, else the one that slam_toolbox used, else `scan`."""
     scans = of_type(bag, types.SCAN)
     if not scans:
@@ -102,7 +102,7 @@ def _graph_beside(bag: Bag, scan: str) -> tuple[str, ...]:
 
 
 def _poses_by_scan(
-    bag: Bag, decoder: types.Decoder, candidates: list[str], scans: list[str]
+    bag: Bag, decoder: Decoder, candidates: list[str], scans: list[str]
 ) -> dict[str, str]:
     """Find the candidates that a `pose` topic repeats the stamps of, as slam_toolbox's does."""
     poses = [name for name in of_type(bag, types.POSE) if leaf(name) not in OTHER_POSES]
@@ -123,20 +123,24 @@ def _poses_by_scan(
     return used
 
 
-def _matches(bag: Bag, decoder: types.Decoder, pose: str, scans: list[str]) -> dict[str, int]:
+def _matches(bag: Bag, decoder: Decoder, pose: str, scans: list[str]) -> dict[str, int]:
     pose_stamps: set[int] = set()
     scan_stamps = {name: deque[int](maxlen=SAMPLED_SCANS) for name in scans}
     matches = dict.fromkeys(scans, 0)
     for message in bag.messages([pose, *scans]):
+        try:
+            stamp = decoder.read(message).stamp_ns
+        except FileError:
+            raise
+        except ValueError:  # counted when the bag is mapped
+            continue
         if message.topic != pose:
-            stamp = decoder.scan(message).stamp_ns
             scan_stamps[message.topic].append(stamp)
             matches[message.topic] += stamp in pose_stamps
             continue
         # A recording may start in the middle of slam_toolbox's backlog, so keep trying a while.
         if max(matches.values()) >= SAMPLED_POSES or len(pose_stamps) >= 100 * SAMPLED_POSES:
             break
-        stamp = stamp_ns(decoder.decode(message).header.stamp)
         pose_stamps.add(stamp)
         for name in scans:
             matches[name] += stamp in scan_stamps[name]

@@ -50,14 +50,19 @@ def mount_record(
 
 def pose_record(message: Any) -> NodePose:
     """Read slam_toolbox's `pose`, a geometry_msgs/PoseWithCovarianceStamped."""
-    return NodePose(stamp_ns(message.header.stamp), _pose(message.pose.pose))
+    header = message.header
+    return NodePose(stamp_ns(header.stamp), _pose(message.pose.pose), header.frame_id.lstrip("/"))
 
 
 def new_node_record(message: Any) -> NewNode:
     """Read a slam_toolbox/NewNodeEvent."""
-    if message.new_node_id < 0:
-        raise ValueError(f"the node id {message.new_node_id} is negative")
-    return NewNode(int(message.new_node_id), _pose(message.pose))
+    return new_node(int(message.new_node_id), _pose(message.pose))
+
+
+def new_node(node_id: int, pose: Pose) -> NewNode:
+    if node_id < 0:
+        raise ValueError(f"the node id {node_id} is negative")
+    return NewNode(node_id, pose)
 
 
 def loop_closure_record(message: Any) -> LoopClosure:
@@ -66,11 +71,23 @@ def loop_closure_record(message: Any) -> LoopClosure:
 
 
 def pose_graph_record(message: Any) -> PoseGraph:
-    """Read a slam_toolbox/PoseGraph; the nodes come out in the order of their ids."""
+    """Read a slam_toolbox/PoseGraph."""
     ids = np.array([node.node_id for node in message.nodes], dtype=np.int64)
-    poses = np.array([_pose(node.pose) for node in message.nodes]).reshape(-1, 3)
+    motions = np.array([_motion(node.pose) for node in message.nodes]).reshape(-1, 7)
+    return pose_graph(stamp_ns(message.header.stamp), ids, motions)
+
+
+def pose_graph(stamp: int, ids: Ints, motions: Floats) -> PoseGraph:
+    """Check, flatten and sort the nodes; each has a position and a quaternion."""
+    x, y, _, qx, qy, qz, qw = motions.T
+    with np.errstate(over="ignore", invalid="ignore"):
+        norms = qx * qx + qy * qy + qz * qz + qw * qw
+    if not ((norms > 1e-6) & (norms < 1e6)).all():
+        raise ValueError("the graph has a node whose quaternion is not a rotation")
+    yaws = np.arctan2(2.0 * (qw * qz + qx * qy), qw * qw + qx * qx - qy * qy - qz * qz)
+    poses = np.column_stack((x, y, yaws))
     order = _order_by_id(ids, poses)
-    return PoseGraph(stamp_ns(message.header.stamp), ids[order], poses[order])
+    return PoseGraph(stamp, ids[order], poses[order])
 
 
 def marker_graph_record(message: Any) -> MarkerGraph:
@@ -93,9 +110,14 @@ def marker_graph(stamp: int, ids: Ints, positions: Floats) -> MarkerGraph:
     return MarkerGraph(stamp, ids[order], positions[order])
 
 
-def _pose(pose: Any) -> Pose:
+def _motion(pose: Any) -> tuple[float, ...]:
     at, turn = pose.position, pose.orientation
-    return planar_pose((at.x, at.y, at.z), (turn.x, turn.y, turn.z, turn.w))
+    return at.x, at.y, at.z, turn.x, turn.y, turn.z, turn.w
+
+
+def _pose(pose: Any) -> Pose:
+    motion = _motion(pose)
+    return planar_pose(motion[:3], motion[3:])
 
 
 def _order_by_id(ids: Ints, coordinates: Floats) -> Ints:

@@ -1,6 +1,6 @@
 """Plain records of what a robot publishes: the node, bags, logs and the simulator all make them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from caerlsm_ros.core.geometry import Floats, Ints, Pose
 from caerlsm_ros.core.scan import Scan
@@ -44,6 +44,7 @@ class NodePose:
 
     stamp_ns: int
     pose: Pose
+    frame_id: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)

@@ -137,13 +137,13 @@ def test_a_failure_is_one_line_and_changes_no_file(run, line, message):
 @pytest.mark.parametrize(
     ("lacking", "source", "output"),
     [
-        ("rosbags", "run.mcap", "a.csv"),
+        ("rosbags", "run.bag", "a.csv"),
         ("matplotlib", "room.log", "a.png"),
         ("ezdxf", "room.log", "a.dxf"),
     ],
 )
 def test_a_missing_library_is_named(run, lacking, source, output):
-    bags.write_mcap(Path("run.mcap"), bags.odometry_run() + bags.slam())
+    bags.write_ros1(Path("run.bag"), bags.in_order(bags.odometry_run()))
     script = f"import sys; sys.modules['{lacking}'] = None; from caerlsm_ros.cli.main import main;"
     command = [sys.executable, "-c", f"{script} sys.exit(main())", "map", source, "-o", output]
     done = subprocess.run(command, capture_output=True, text=True, check=False)

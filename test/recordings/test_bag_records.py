@@ -9,8 +9,8 @@ from support.bags import MOUNT, PERIOD_NS, START_NS, Entry
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.files.errors import FileError
-from caerlsm_ros.recordings import bag_records
 from caerlsm_ros.recordings.recording import open_recording
+from caerlsm_ros.records.readers import MARKERS, READERS
 from caerlsm_ros.records.types import LocatedScan, MarkerGraph, Mount, NodePose, StampedScan
 
 
@@ -235,7 +235,7 @@ def test_too_many_beams_are_refused(read):
 def test_markers_of_an_unknown_layout_go_to_the_real_deserialiser(tmp_path, monkeypatch):
     path = bags.write_mcap(tmp_path / "run.mcap", bags.odometry_run() + bags.slam())
     (quick,) = Reading(path).of(MarkerGraph)
-    monkeypatch.setattr(bag_records, "read_marker_graph", lambda _: None)
+    monkeypatch.setitem(READERS, MARKERS, READERS[MARKERS]._replace(from_bytes=lambda _: None))
     (slow,) = Reading(path).of(MarkerGraph)
     for graph in (quick, slow):
         assert graph.ids.tolist() == list(range(24))

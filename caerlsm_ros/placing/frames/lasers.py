@@ -106,7 +106,7 @@ class Lasers:
         if self.is_assumed:
             return (
                 "have no mount in TF, so the laser stands for the base; "
-                "if it sits elsewhere, set laser_mount to [x, y, yaw]"
+                "if it sits elsewhere, set laser_mount to x, y and yaw, such as [0.2, 0.0, 0.0]"
             )
         if laser.links and laser.frame not in laser.links[-1][0]:
             link, forward = laser.links[-1]

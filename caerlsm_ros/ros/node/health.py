@@ -21,6 +21,7 @@ PATIENCE = 5.0
 GRAPH_PATIENCE = 30.0
 """slam_toolbox publishes its graph every 10 s unless told otherwise."""
 STRAY_POSES = 10
+EXAMPLE_MOUNT = "laser_mount to x, y and yaw, such as [0.2, 0.0, 0.0]"
 
 
 class Health:
@@ -109,10 +110,10 @@ class Health:
             return "No level lidar: TF has it sweep a steep plane; correct TF, or set laser_mount"
         start = f"No mount for the laser frame '{next(iter(lasers.by_frame), scan.frame_id)}'"
         if not lidars.has_tf:
-            return f"{start}: tf2_ros is not installed; install it, or set laser_mount: [x, y, yaw]"
+            return f"{start}: tf2_ros is not installed; install it, or set {EXAMPLE_MOUNT}"
         return (
             f"{start}: TF does not link it to {lidars.locator.chains.base}; "
-            "publish that transform, or set base_frame, or set laser_mount: [x, y, yaw]"
+            f"publish that transform, or set base_frame, or set {EXAMPLE_MOUNT}"
         )
 
     def _no_extra_scans(self, now: float) -> str:

@@ -17,6 +17,9 @@ from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
 
+from caerlsm_ros.records.readers import READERS, Reader
+
+_AS_IT_IS = Reader(lambda _: None, lambda message: message)
 LOG_PERIOD = 30.0
 """Seconds between two log lines about the same trouble."""
 
@@ -47,20 +50,17 @@ class Inputs:
         self._subscriptions: dict[str, Subscription] = {}
 
     def subscribe(
-        self,
-        topic: str,
-        message_type: type,
-        qos: QoSProfile,
-        handle: Callable[[Any], None],
-        *,
-        raw: bool = False,
+        self, topic: str, message_type: type, qos: QoSProfile, handle: Callable[[Any], None]
     ) -> None:
-        """Pass each message to `handle`, as bytes if `raw`; drop and count those that raise."""
+        """Pass each message to `handle`, as a record if it has one; count those that raise."""
+        package = message_type.__module__.partition(".")[0]
+        reader = READERS.get(f"{package}/msg/{message_type.__name__}", _AS_IT_IS)
 
         def receive(data: bytes) -> None:
             self.received[topic] += 1
             try:
-                handle(data if raw else deserialize_message(data, message_type))
+                quick = reader.from_bytes(data)
+                handle(quick or reader.from_object(deserialize_message(data, message_type)))
             except Exception as error:
                 self._drop(topic, error)
 

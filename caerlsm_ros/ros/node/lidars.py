@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from rclpy.node import Node
-from rclpy.serialization import deserialize_message
 from sensor_msgs import msg
 
 from caerlsm_ros.core.config import Config
@@ -15,7 +14,6 @@ from caerlsm_ros.placing.frames.chains import Poses
 from caerlsm_ros.placing.frames.history import History
 from caerlsm_ros.placing.frames.locator import Locator
 from caerlsm_ros.placing.frames.tree import Tree
-from caerlsm_ros.records.cdr import read_scan
 from caerlsm_ros.records.scans import LaserScan, ScanCleaner
 from caerlsm_ros.records.transforms import StampedTransform
 from caerlsm_ros.records.types import Record, StampedScan
@@ -58,7 +56,7 @@ class Lidars:
         for name, topic in names.items():
             self._cleaners[topic] = ScanCleaner(name, config.max_range)
             take = functools.partial(self._take_scan, topic)
-            inputs.subscribe(topic, msg.LaserScan, qos.SCANS, take, raw=True)
+            inputs.subscribe(topic, msg.LaserScan, qos.SCANS, take)
 
     @property
     def has_tf(self) -> bool:
@@ -108,8 +106,7 @@ class Lidars:
         for_graph = self._config.pose_source not in ("tf", "scans")
         self.locator.follow(self._poses, for_graph=for_graph, may_assume_mount=may_assume_mount)
 
-    def _take_scan(self, topic: str, data: bytes) -> None:
-        raw = read_scan(data) or LaserScan.of(deserialize_message(data, msg.LaserScan))
+    def _take_scan(self, topic: str, raw: LaserScan) -> None:
         scan = self._cleaners[topic].clean(raw)
         if topic == SCAN:
             self._on_scan(scan)

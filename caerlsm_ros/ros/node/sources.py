@@ -1,22 +1,17 @@
 """Everything that the node listens to, turned into records for the pipeline."""
 
+import importlib
 import time
 from collections import deque
-from collections.abc import Callable
-from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
-from rclpy.serialization import deserialize_message
 from visualization_msgs.msg import MarkerArray
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.settings import SettingError
 from caerlsm_ros.pipeline.pipeline import Pipeline
-from caerlsm_ros.records import messages
-from caerlsm_ros.records.graph_markers import read_marker_graph
-from caerlsm_ros.records.types import MarkerGraph, Record, StampedScan
+from caerlsm_ros.records.types import NodePose, Record, StampedScan
 from caerlsm_ros.ros import qos
 from caerlsm_ros.ros.node.inputs import Inputs
 from caerlsm_ros.ros.node.lidars import SCAN, Lidars
@@ -47,7 +42,8 @@ class Sources:
         self.lidars = Lidars(node, self.inputs, config, extra_topics, self._feed, self._note_scan)
         if config.pose_source not in ("tf", "scans"):
             self.inputs.subscribe(POSE, PoseWithCovarianceStamped, qos.EVENTS, self._take_pose)
-            self._follow(GRAPH_MARKERS, MarkerArray, qos.SNAPSHOTS, _marker_graph, raw=True)
+            self.inputs.subscribe(GRAPH_MARKERS, MarkerArray, qos.SNAPSHOTS, self._feed)
+            importlib.import_module("scipy.linalg")  # or the first closure would stall the scans
         if config.pose_source in ("auto", "pose_graph"):
             self._listen_to_events(config)
         self.lidars.refresh()
@@ -62,29 +58,17 @@ class Sources:
                     "which Humble's, Jazzy's and Kilted's lack; use auto"
                 ) from error
             return
-        for name, kind, profile, convert in (
-            ("new_node_event", NewNodeEvent, qos.EVENTS, messages.new_node_record),
-            ("loop_closure_event", LoopClosureEvent, qos.EVENTS, messages.loop_closure_record),
-            ("pose_graph", PoseGraph, qos.SNAPSHOTS, messages.pose_graph_record),
+        for name, kind, profile in (
+            ("new_node_event", NewNodeEvent, qos.EVENTS),
+            ("loop_closure_event", LoopClosureEvent, qos.EVENTS),
+            ("pose_graph", PoseGraph, qos.SNAPSHOTS),
         ):
-            self._follow(f"slam_toolbox/{name}", kind, profile, convert)
+            self.inputs.subscribe(f"slam_toolbox/{name}", kind, profile, self._feed)
 
-    def _follow(
-        self,
-        topic: str,
-        kind: type,
-        profile: QoSProfile,
-        convert: Callable[[Any], Record],
-        *,
-        raw: bool = False,
-    ) -> None:
-        self.inputs.subscribe(topic, kind, profile, lambda got: self._feed(convert(got)), raw=raw)
-
-    def _take_pose(self, message: PoseWithCovarianceStamped) -> None:
-        pose = messages.pose_record(message)
+    def _take_pose(self, pose: NodePose) -> None:
         self.lidars.follow_graph()
         self._feed(pose)
-        self.pose_frame = message.header.frame_id.lstrip("/")
+        self.pose_frame = pose.frame_id
         # Each pose is judged when the next comes, by which time a late scan is here.
         earlier, self._pose_stamp = self._pose_stamp, pose.stamp_ns
         self.stray_poses = 0 if earlier in reversed(self._scan_stamps) else self.stray_poses + 1
@@ -97,8 +81,3 @@ class Sources:
         started = time.perf_counter()
         self._pipeline.feed(record)
         self.slowest_feed = max(self.slowest_feed, time.perf_counter() - started)
-
-
-def _marker_graph(data: bytes) -> MarkerGraph:
-    graph = read_marker_graph(data)
-    return graph or messages.marker_graph_record(deserialize_message(data, MarkerArray))

@@ -5,14 +5,12 @@ from collections.abc import Callable
 import tf2_ros
 from geometry_msgs.msg import TransformStamped
 from rclpy.duration import Duration
-from rclpy.serialization import deserialize_message
 from rclpy.time import Time
 from tf2_msgs.msg import TFMessage
 
 from caerlsm_ros.placing.frames.history import HISTORY_NS, History
-from caerlsm_ros.records.cdr import read_transforms
 from caerlsm_ros.records.stamps import SECOND
-from caerlsm_ros.records.transforms import Link, StampedTransform, Transform, transforms_in
+from caerlsm_ros.records.transforms import Link, StampedTransform, Transform
 from caerlsm_ros.ros import qos
 from caerlsm_ros.ros.node.inputs import Inputs
 
@@ -72,9 +70,5 @@ class TfListener:
             self._inputs.unsubscribe("/tf")
 
     def _subscribe(self, topic: str, static: bool) -> None:
-        def receive(data: bytes) -> None:
-            transforms = read_transforms(data)
-            self._take(transforms or transforms_in(deserialize_message(data, TFMessage)), static)
-
         profile = qos.STATIC_TRANSFORMS if static else qos.EVENTS
-        self._inputs.subscribe(topic, TFMessage, profile, receive, raw=True)
+        self._inputs.subscribe(topic, TFMessage, profile, lambda got: self._take(got, static))

@@ -79,7 +79,7 @@ class WallMapperNode(Node):
 
     def _retire(self, state: MapState) -> None:
         lost = "" if self._saver else "; set map_file to keep old ones"
-        self.get_logger().info(f"Starting a new map{lost}")
+        self.get_logger().info(f"This map has ended{lost}")
         if self._saver:
             self._saver.file.retire(state)
 
