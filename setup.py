@@ -24,6 +24,7 @@ DIRECTIVES: dict[str, object] = {
 }
 if Cython.__version__.startswith("0."):
     Options.error_on_unknown_names = False  # it looks up the names in annotations
+    DIRECTIVES["binding"] = False  # or it evaluates them on import, and fails on tuple[...]
 else:
     # Cython 0.29.28 (Humble) cannot parse `noexcept`, so ask later versions to assume it.
     DIRECTIVES["legacy_implicit_noexcept"] = True

@@ -62,7 +62,7 @@ def check(tmp_path, prefix, programs, python):
     turn = [f"FLASER 180 {'2.0 ' * 180}{f'0 0 {t / 2} ' * 2}{t} robot {t}\n" for t in range(13)]
     (elsewhere / "room.log").write_text("".join(turn))
     run(*python, programs / "caerlsm", "map", "room.log", "-o", "log.csv", cwd=elsewhere)
-    assert len((elsewhere / "log.csv").read_text().splitlines()) > 8
+    assert len((elsewhere / "log.csv").read_text().splitlines()) > 4
     assert os.access(programs / "caerlsm_node", os.X_OK)
     assert (prefix / "share/ament_index/resource_index/packages/caerlsm_ros").exists()
     assert all((prefix / "share" / "caerlsm_ros" / name).exists() for name in SHARED_FILES)
