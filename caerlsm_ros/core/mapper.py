@@ -1,24 +1,27 @@
 """The mapper: scans and poses in, walls out."""
 
-import contextlib
 import copy
 import dataclasses
 import operator
 import os
-import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import warnings
+from collections.abc import Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from caerlsm_ros.core.arguments import ids_and_poses
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.extraction import ExtractedScan
+from caerlsm_ros.core.forking import fork_safe_lock
 from caerlsm_ros.core.geometry import Floats
+from caerlsm_ros.core.locating import locate_on_walls
 from caerlsm_ros.core.native.engine import Engine
-from caerlsm_ros.core.restoring import check_consistent, restored_engine, same_rules
+from caerlsm_ros.core.native.reading import read_lines_near, read_segments, read_walls
+from caerlsm_ros.core.restoring import check_consistent, restored_engine, resume_notes, same_rules
 from caerlsm_ros.core.scan import Scan
-from caerlsm_ros.core.walls import Observations, WallMap, Walls
+from caerlsm_ros.core.snapshots import snapshot_of
+from caerlsm_ros.core.surfaces import Location
+from caerlsm_ros.core.walls import WallMap, Walls
 
 MAX_DEFAULT_THREADS = 8
 
@@ -31,24 +34,38 @@ class Mapper:
 
     def __init__(self, config: Config | None = None) -> None:
         if not isinstance(config, Config | None):
-            raise TypeError(f"need Config(...) or Config.preset(name), not {config!r}")
+            raise TypeError(f"need Config(...) or Config.preset(name), not {type(config).__name__}")
         self._config = Config() if config is None else config
-        self._engine = Engine(self._config)
-        self._lock = threading.Lock()
-        self._helpers = (self._config.threads or min(_usable_cores(), MAX_DEFAULT_THREADS)) - 1
-        self._pool = ThreadPoolExecutor(max(self._helpers, 1), "caerlsm-adjust")
-        self._loaded: WallMap | None = None
-        """The map that was resumed, until something changes."""
+        self._threads = self._config.threads or min(_usable_cores(), MAX_DEFAULT_THREADS)
+        self._engine = Engine(self._config, self._threads)
+        self._lock = fork_safe_lock()
+        self._resumed: WallMap | None = None
 
     @classmethod
     def from_snapshot(cls, wall_map: WallMap, config: Config | None = None) -> "Mapper":
-        """Go on from a snapshot or a loaded map, with its settings unless others are given."""
+        """Go on from a snapshot or a loaded map, with its settings unless others are given.
+
+        Warns if those give the map another frame, or show again what was seen through.
+        """
         check_consistent(wall_map)
         self = cls(wall_map.config if config is None else config)
-        self._engine = restored_engine(wall_map, self._config)
+        for note in resume_notes(wall_map, self._config):
+            warnings.warn(note, stacklevel=2)
+        self._engine = restored_engine(wall_map, self._config, self._threads)
         if same_rules(wall_map.config, self._config):
-            self._loaded = dataclasses.replace(copy.deepcopy(wall_map), config=self._config)
+            self._resumed = dataclasses.replace(copy.deepcopy(wall_map), config=self._config)
         return self
+
+    def __copy__(self) -> "Mapper":
+        """Return a mapper that goes on from here by itself."""
+        twin = type(self).__new__(type(self))
+        with self._lock:
+            vars(twin).update(vars(self), _engine=self._engine.copy())
+        twin._lock = fork_safe_lock()
+        return twin
+
+    def __deepcopy__(self, memo: object) -> "Mapper":
+        return self.__copy__()
 
     @property
     def config(self) -> Config:
@@ -58,43 +75,41 @@ class Mapper:
         """Extract a scan's segments and merge them into the map (OTM-ILSM)."""
         if not isinstance(scan, Scan):
             raise TypeError(f"scan must be a Scan, not {type(scan).__name__}")
-        if len(pose) != 3:
-            raise ValueError(f"a pose is (x, y, yaw), not {len(pose)} numbers")
-        rows = None
-        if isinstance(scan, ExtractedScan) and scan.config in (self._config,):  # identity first
-            rows = scan.rows
-        with self._lock:
-            self._engine.add_scan(operator.index(node_id), scan, rows, pose[0], pose[1], pose[2])
-            self._loaded = None
+        is_extracted = isinstance(scan, ExtractedScan) and scan.config in (self._config,)
+        rows = vars(scan)["rows"] if is_extracted else None
+        try:
+            if len(pose) != 3:
+                raise ValueError(f"a pose is (x, y, yaw), not {len(pose)} numbers")
+            node_id, x, y, yaw = operator.index(node_id), pose[0], pose[1], pose[2]
+            with self._lock:
+                self._working_engine().add_scan(node_id, scan, rows, x, y, yaw)
+        except (OverflowError, LookupError):
+            raise ValueError("need an id of at most 64 bits and a finite (x, y, yaw)") from None
 
     def update_poses(self, node_ids: ArrayLike, poses: ArrayLike) -> None:
         """Move nodes, given as arrays (N,) and (N, 3), and fuse their walls again (MP-GMA).
 
         Nodes that are not named stay where they are. Ids that have no scan are ignored.
         """
-        ids, rows = np.asarray(node_ids), np.ascontiguousarray(poses, dtype=np.float64)
-        if ids.size == rows.size == 0:
-            return
-        if ids.ndim != 1 or rows.shape != (len(ids), 3):
-            raise ValueError(f"need ids (N,) and poses (N, 3), not {ids.shape} and {rows.shape}")
-        whole_floats = ids.dtype.kind == "f" and ((ids == np.rint(ids)) & (abs(ids) < 2**53)).all()
-        if ids.dtype.kind not in "iu" and not whole_floats:
-            raise ValueError("node ids must be whole numbers")
+        ids, rows = ids_and_poses(node_ids, poses)
         with self._lock:
-            self._engine.update_poses(np.ascontiguousarray(ids, dtype=np.int64), rows, self._share)
-            self._loaded = None
+            self._working_engine().update_poses(ids, rows)
+
+    def locate(self, scan: Scan, guess: Sequence[float] | Floats) -> Location:
+        """Return the `pose` near `guess` at which the scan lies best on the map, and its `fit`."""
+        return locate_on_walls(self._lines_near, scan, guess, self._config.max_range)
 
     def segments(self) -> Floats:
         """Return the walls as rows x1, y1, x2, y2, with free space on their left."""
         with self._lock:
-            return self._loaded.walls.segments.copy() if self._loaded else self._engine.segments()
+            stored = self._stored()
+            return stored.walls.segments.copy() if stored else read_segments(self._engine)
 
     def walls(self) -> Walls:
         """Return the rows of `segments` with their ids, observation counts and uncertainties."""
         with self._lock:
-            return (
-                copy.deepcopy(self._loaded.walls) if self._loaded else Walls(*self._engine.walls())
-            )
+            stored = self._stored()
+            return copy.deepcopy(stored.walls) if stored else Walls(*read_walls(self._engine))
 
     def polylines(self) -> list[Floats]:
         """Return each chain of joined walls as vertices (N, 2); a ring repeats its first."""
@@ -103,21 +118,27 @@ class Mapper:
     def snapshot(self) -> WallMap:
         """Return a copy of the whole map: walls, observations and poses."""
         with self._lock:
-            if self._loaded:
-                return copy.deepcopy(self._loaded)
-            walls = Walls(*self._engine.walls())
-            node_ids, poses = self._engine.nodes()
-            segments, table = self._engine.originals()
-            next_wall_id = self._engine.next_wall_id()
-        nodes, points, clusters, supported = np.ascontiguousarray(table.T)
-        supported[~np.isin(supported, walls.ids)] = -1
-        observations = Observations(segments, nodes, points, clusters)
-        return WallMap(self._config, walls, node_ids, poses, observations, supported, next_wall_id)
+            stored = self._stored()
+            return copy.deepcopy(stored) if stored else snapshot_of(self._engine, self._config)
 
-    def _share(self, work: Callable[[], None]) -> None:
-        with contextlib.suppress(RuntimeError):  # no thread to be had: the caller does it all
-            for _ in range(self._helpers):
-                self._pool.submit(work)
+    def _lines_near(self, x: float, y: float, radius: float) -> Floats:
+        with self._lock:
+            return read_lines_near(self._working_engine(), x, y, radius)
+
+    def _stored(self) -> WallMap | None:
+        """Return the map that was resumed, as long as nothing has changed."""
+        if self._engine.changed:
+            self._resumed = None
+        return self._resumed
+
+    def _working_engine(self) -> Engine:
+        """After a lack of memory, resume from what the engine still holds."""
+        stored = self._stored()
+        if self._engine.failed:
+            stored = stored or snapshot_of(self._engine, self._config)
+            self._engine = restored_engine(stored, self._config, self._threads)
+            self._resumed = stored
+        return self._engine
 
 
 def _usable_cores() -> int:

@@ -1,11 +1,14 @@
 """From a WallMap back to a running engine. The compiled code trusts what is checked here."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import MAX_COORDINATE, lengths
 from caerlsm_ros.core.native.engine import Engine
-from caerlsm_ros.core.walls import WallMap
+from caerlsm_ros.core.walls import Observations, WallMap, Walls
 
 MAX_REACH = 1000.0  # m from the laser; five times the largest max_range
 MAX_ID = 2**62
@@ -24,8 +27,26 @@ def same_rules(first: Config, second: Config) -> bool:
     return all(getattr(first, name) == getattr(second, name) for name in _FUSION_SETTINGS)
 
 
+def resume_notes(wall_map: WallMap, config: Config) -> list[str]:
+    """Say what a user would not expect of resuming a map under these settings."""
+    saved, notes = wall_map.config, []
+    if saved.map_frame != config.map_frame:
+        notes.append(
+            f"the map was made in the frame {saved.map_frame!r} and goes on in "
+            f"{config.map_frame!r} with the same coordinates; unless these are two names for one "
+            f"frame, set map_frame to {saved.map_frame!r}"
+        )
+    if saved.refine and not config.refine and (wall_map.observations.points == 0).any():
+        notes.append(
+            "the map goes on with refine off, as in the paper preset, so things that were seen "
+            "through show as walls again; they go when it is resumed with the default preset"
+        )
+    return notes
+
+
 def check_consistent(wall_map: WallMap) -> None:
-    """Raise ValueError unless the parts of a map fit together."""
+    """Raise ValueError unless the parts of a map fit together, or TypeError if it is none."""
+    _check_types(wall_map)
     walls, seen, nodes = wall_map.walls, wall_map.observations, len(wall_map.node_ids)
     per_wall = walls.ids, walls.observations, walls.uncertainty
     per_observation = seen.nodes, seen.points, seen.clusters, wall_map.observed_walls
@@ -36,6 +57,8 @@ def check_consistent(wall_map: WallMap) -> None:
         and all(column.shape == (len(seen),) for column in per_observation),
         "its arrays differ in length",
     )
+    whole = wall_map.node_ids, walls.ids, *per_observation
+    _require(all(map(_is_whole, whole)), "an id or a count is not a whole number of 64 bits")
     _require(len(np.unique(wall_map.node_ids)) == nodes, "a node id is used twice")
     _require(len(np.unique(walls.ids)) == len(walls), "a wall id is used twice")
     _require((np.abs(wall_map.poses) <= MAX_COORDINATE).all(), "a pose is out of range")
@@ -52,26 +75,50 @@ def check_consistent(wall_map: WallMap) -> None:
     )
 
 
-def restored_engine(wall_map: WallMap, config: Config) -> Engine:
+def restored_engine(wall_map: WallMap, config: Config, threads: int) -> Engine:
     """Fuse a consistent map's observations again, and give its walls their ids back."""
-    engine, seen = Engine(config, wall_map.next_wall_id), wall_map.observations
-    engine.restore_nodes(
-        np.ascontiguousarray(wall_map.node_ids, dtype=np.int64),
-        np.ascontiguousarray(wall_map.poses, dtype=np.float64),
-    )
-    kept = (seen.points > 0) | config.refine  # the paper's method knows no free space
-    cluster_ids, clusters = np.unique(seen.clusters[kept], return_inverse=True)
-    engine.restore_originals(
-        np.ascontiguousarray(seen.segments[kept], dtype=np.float64),
-        np.column_stack((seen.nodes[kept], seen.points[kept], clusters)).astype(np.int64),
-        cluster_ids.astype(np.int64),
+    engine, seen = Engine(config, threads, wall_map.next_wall_id), wall_map.observations
+    _, ranks = np.unique(seen.clusters, return_inverse=True)
+    engine.restore(
+        np.array(wall_map.node_ids, dtype=np.int64),
+        np.array(wall_map.poses, dtype=np.float64, order="C"),
+        np.array(seen.segments, dtype=np.float64, order="C"),
+        np.column_stack(
+            [column.astype(np.int64) for column in (seen.nodes, seen.points, seen.clusters, ranks)]
+        ),
+        not same_rules(wall_map.config, config),
     )
     if config.refine:
         engine.restore_ids(
-            np.ascontiguousarray(wall_map.walls.segments, dtype=np.float64),
-            np.ascontiguousarray(wall_map.walls.ids, dtype=np.int64),
+            np.array(wall_map.walls.segments, dtype=np.float64, order="C"),
+            np.array(wall_map.walls.ids, dtype=np.int64),
         )
     return engine
+
+
+def _check_types(wall_map: WallMap) -> None:
+    if not isinstance(wall_map, WallMap):
+        raise TypeError(f"need a WallMap from snapshot or load_map, not {type(wall_map).__name__}")
+    parts = dict(vars(wall_map))
+    kinds: dict[str, type | tuple[type, ...]] = {
+        "config": Config,
+        "walls": Walls,
+        "observations": Observations,
+        "next_wall_id": (int, np.integer),
+    }
+    for name, kind in kinds.items():
+        if not isinstance(parts.pop(name), kind):
+            raise TypeError(f"the map's {name} is of the wrong type")
+    for arrays in parts, vars(wall_map.walls), vars(wall_map.observations):
+        for name, array in arrays.items():
+            if not (isinstance(array, np.ndarray) and array.dtype.kind in "iuf" and array.ndim):
+                raise TypeError(f"the map's {name} must be an array of numbers")
+
+
+def _is_whole(column: NDArray[Any]) -> bool:
+    if column.dtype.kind == "i":
+        return True
+    return bool(((column == np.rint(column)) & (np.abs(column) < 2.0**63)).all())
 
 
 def _require(condition: bool | np.bool_, fault: str) -> None:

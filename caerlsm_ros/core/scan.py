@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from caerlsm_ros.core.arguments import floats, shape_of
 from caerlsm_ros.core.geometry import Floats
 
 MAX_BEAMS = 100_000
@@ -33,19 +34,16 @@ class Scan:
         range_min: float = 0.0,
         range_max: float = math.inf,
     ) -> None:
-        with np.errstate(invalid="ignore"):  # some drivers send signalling NaNs
-            ranges = np.array(ranges, dtype=np.float64, order="C")
-        if ranges.ndim != 1:
-            raise ValueError(f"ranges must be one row of numbers, not of shape {ranges.shape}")
-        if len(ranges) > MAX_BEAMS:
-            raise ValueError(f"a scan has {len(ranges)} beams; the limit is {MAX_BEAMS}")
+        _check_shape(shape_of(ranges) or (0,))  # before it is read
+        ranges = floats(ranges, "ranges", copy=True)
+        _check_shape(ranges.shape)
         if not (abs(angle_min) <= 1000.0 and abs(angle_increment) <= math.tau):
             raise ValueError(
                 f"angle_min {angle_min} and angle_increment {angle_increment} must be radians"
             )
         if abs(angle_increment) < 1e-9 and len(ranges) > 1:
             raise ValueError("angle_increment is zero, so every beam points the same way")
-        if math.isnan(range_min) or math.isnan(range_max):
+        if not (_is_number(range_min) and _is_number(range_max)):
             raise ValueError("range_min and range_max must be numbers")
         vars(self).update(
             ranges=ranges,
@@ -67,3 +65,17 @@ class Scan:
         beams = np.flatnonzero((ranges > 0.0) & (ranges >= self.range_min) & (ranges < limit))
         angles = self.angle_min + self.angle_increment * beams
         return np.column_stack((ranges[beams] * np.cos(angles), ranges[beams] * np.sin(angles)))
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) != 1:
+        raise ValueError(f"ranges must be one row of numbers, not of shape {shape}")
+    if shape[0] > MAX_BEAMS:
+        raise ValueError(f"a scan has {shape[0]} beams; the limit is {MAX_BEAMS}")
+
+
+def _is_number(value: float) -> bool:
+    try:
+        return not math.isnan(value)
+    except OverflowError:
+        return False

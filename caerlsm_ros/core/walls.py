@@ -1,6 +1,7 @@
 """What a mapper hands out: walls, the observations behind them, and the whole map."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,30 +27,40 @@ class Walls:
 
     def chains(self) -> list[list[int]]:
         """Group the rows into chains in which each wall starts where the one before ends."""
-        rows = self.segments.tolist()
-        starting_at = {(x, y): row for row, (x, y, _, _) in enumerate(rows)}
-        following = [starting_at.get((x, y)) for _, _, x, y in rows]
-        continuations = set(following)
-        taken = [False] * len(rows)
-        chains = []
-        # Open chains first, so that whatever remains is a closed ring.
-        for first in sorted(range(len(rows)), key=continuations.__contains__):
-            chain = []
-            row: int | None = first
-            while row is not None and not taken[row]:
-                taken[row] = True
-                chain.append(row)
-                row = following[row]
-            if chain:
-                chains.append(chain)
-        return chains
+        order, bounds = self._chained()
+        return [order[first:stop] for first, stop in pairwise(bounds)]
 
     def polylines(self) -> list[Floats]:
         """Return each chain as vertices (N, 2); a closed one repeats its first vertex."""
-        return [
-            np.vstack((self.segments[chain[0], :2], self.segments[chain, 2:]))
-            for chain in self.chains()
-        ]
+        order, bounds = self._chained()
+        rows, firsts = self.segments[order], bounds[:-1]
+        vertices = np.insert(rows[:, 2:], firsts, rows[firsts, :2], axis=0)
+        # Each chain before it has added one vertex.
+        return [vertices[a + n : b + n + 1] for n, (a, b) in enumerate(pairwise(bounds))]
+
+    def _chained(self) -> tuple[list[int], list[int]]:
+        """Return the rows chain by chain, and where each chain begins and the last one ends."""
+        if not len(self):
+            return [], [0]
+        # As complex numbers, points can be sorted and searched.
+        starts, ends = np.ascontiguousarray(self.segments, np.float64).view(np.complex128).T
+        by_start = np.argsort(starts, kind="stable")
+        nearest = by_start[np.searchsorted(starts[by_start], ends, side="right") - 1]
+        following = np.where(starts[nearest] == ends, nearest, -1)
+        is_continuation = np.zeros(len(self) + 1, dtype=bool)
+        is_continuation[following] = True
+        after, free = following.tolist(), [True] * len(self) + [False]  # row -1 ends a chain
+        order: list[int] = []
+        bounds = [0]
+        # Open chains first, so that whatever remains is a closed ring.
+        for row in np.argsort(is_continuation[:-1], kind="stable").tolist():
+            if free[row]:
+                while free[row]:
+                    free[row] = False
+                    order.append(row)
+                    row = after[row]
+                bounds.append(len(order))
+        return order, bounds
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """The Mapper's contract: adjustment, threads, snapshots and bad input."""
 
 import dataclasses
-import functools
 import math
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,25 +8,13 @@ import numpy as np
 import pytest
 from support import truth
 from support.logs import mapper_of
+from support.scenes import lap, poses_of
 
 from caerlsm_ros import Config, Mapper, Scan
 from caerlsm_ros.core.geometry import lengths
 from caerlsm_ros.sim.buildings import office
-from caerlsm_ros.sim.slam import Simulation
 
 in_both_presets = pytest.mark.parametrize("preset", ["default", "paper"])
-
-
-@functools.cache
-def lap():
-    """Scans of the office, at their true poses."""
-    simulation = Simulation(office(), seed=1, laps=1.0)
-    scans = [keyframe.scan for keyframe in simulation.keyframes()]
-    return list(zip(scans, truth.compose(simulation.truth(), simulation.mount), strict=True))
-
-
-def poses_of(frames):
-    return np.array([pose for _, pose in frames])
 
 
 def farthest(first, second):
@@ -105,6 +92,7 @@ def test_a_snapshot_resumes_with_the_same_walls_and_goes_on_growing(preset):
     assert farthest(first.segments(), resumed.segments()) < 0.2
 
 
+@pytest.mark.filterwarnings("ignore:the map goes on with refine off")
 @pytest.mark.parametrize(("saved", "wanted"), [("default", "paper"), ("paper", "default")])
 def test_a_snapshot_resumes_under_the_other_preset(saved, wanted):
     original = mapper_of(lap(), Config.preset(saved))

@@ -6,19 +6,12 @@ import numpy as np
 import pytest
 from support import truth
 from support.logs import mapper_of
+from support.scenes import HALL, frames
 
 from caerlsm_ros import Config, Mapper, Scan
 from caerlsm_ros.core.geometry import lengths
 from caerlsm_ros.sim.lidar import LMS1XX
-from caerlsm_ros.sim.world import World, box, floor_plan
-
-HALL = floor_plan([(0, 0, 10, 6)])
-
-
-def frames(walls, count, pose=(4.0, 3.0, 0.5), seed=0):
-    rng = np.random.default_rng(seed)
-    poses = pose + rng.normal(0, 0.1, (count, 3))
-    return [(LMS1XX.scan(World(np.array(walls, float)), pose, 0, rng), pose) for pose in poses]
+from caerlsm_ros.sim.world import World, box
 
 
 def on_north_side(segments):

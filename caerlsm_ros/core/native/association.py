@@ -36,8 +36,11 @@ def matching_bins(profile: Profile, rules: Rules, seen: Segment) -> int:
         if profile.bins[index].seen > 0.0:
             along = centre_of(profile, index)
             gap = seen.y1 + slope * (along - seen.x1) - profile.bins[index].offset
+            if fabs(gap) > rules.max_separation:
+                return -1
             note(cython.address(gaps), along, gap)
-    if gaps.count == 0 or gaps.count * BIN < rules.min_overlap:
+    # A segment that lies wholly on the profile overlaps it enough, or copies of it would pile up.
+    if gaps.count == 0 or gaps.count * BIN < min(rules.min_overlap, seen.x2 - seen.x1 - BIN):
         return 0
     return gaps.count if close_enough(cython.address(gaps), rules) else -1
 

@@ -15,3 +15,4 @@ cdef join_t meeting(segment_t before, segment_t after) nogil
 cdef join_t foot(segment_t base, segment_t line) nogil
 cdef bint reaches(double extension, double size) nogil
 cdef bint join(state_t* state, int index) nogil
+cdef bint is_there(state_t* state, join_t choice) nogil

@@ -143,12 +143,12 @@ def join(state: State, index: int) -> bool:
         start, end = wall.start_foot.at, wall.end_foot.at
         own = Join(index, slot, 0.0, start)
         corners, wall.corners = wall.corners, 0
-        if wall.start.cluster >= 0:
+        if is_there(state, wall.start):
             answer = state.details[wall.start.cluster].walls[wall.start.wall].end
             if same_partner(answer, own):
                 start = answer.at
                 wall.corners += 1
-        if wall.end.cluster >= 0:
+        if is_there(state, wall.end):
             answer = state.details[wall.end.cluster].walls[wall.end.wall].start
             if same_partner(answer, own):
                 end = wall.end.at
@@ -156,3 +156,7 @@ def join(state: State, index: int) -> bool:
         if wall.corners != corners or not same_line(wall.joined, between(start, end)):
             wall.joined, news = between(start, end), 1
     return news > 0
+
+
+def is_there(state: State, choice: Join) -> bool:
+    return choice.cluster >= 0 and choice.wall < as_long(state.details[choice.cluster].walls.size())

@@ -42,7 +42,7 @@ def extract(sweep: Sweep, rules: Rules) -> None:
             first, last = sweep.points[region.first], sweep.points[region.last]
             start, end = into(region.line, first.x, first.y), into(region.line, last.x, last.y)
             line = segment_out_of(region.line, Segment(start.x, 0.0, end.x, 0.0))
-            sweep.found.push_back(Original(line, 0, region.last - region.first + 1, 0))
+            sweep.found.push_back(Original(line, 0, region.last - region.first + 1))
 
 
 def grow_regions(sweep: Sweep, rules: Rules) -> None:

@@ -4,7 +4,6 @@ from caerlsm_ros.core.native.records cimport *
 
 cdef long MIN_OUTLINE
 
-cdef segment_t placed(state_t* state, original_t* original) nogil
 cdef bint fusible(rules_t* rules, segment_t wall, segment_t seen) nogil
 @cython.locals(low=double, high=double)
 cdef void fuse_one(state_t* state, int index, segment_t seen) nogil

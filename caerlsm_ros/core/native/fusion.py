@@ -10,7 +10,6 @@ if False:  # for mypy
     from caerlsm_ros.core.native.records import (
         Cluster,
         Frame,
-        Original,
         Point,
         PointList,
         Rules,
@@ -24,6 +23,7 @@ if False:  # for mypy
         frame_of,
         into,
         length,
+        placed,
         segment_into,
         segment_out_of,
         sort,
@@ -31,10 +31,6 @@ if False:  # for mypy
     )
 
 MIN_OUTLINE = 32  # points; fewer are cheaper to project than to reduce
-
-
-def placed(state: State, original: Original) -> Segment:
-    return segment_out_of(state.nodes[original.node].frame, original.local)
 
 
 def fusible(rules: Rules, wall: Segment, seen: Segment) -> bool:
@@ -83,17 +79,19 @@ def fuse_outlines(state: State, index: int, other: int) -> None:
 def fuse_all(state: State, index: int) -> None:
     """Fuse a cluster afresh from its originals, at the current poses."""
     cluster, summary = cython.address(state.clusters[index]), cython.address(state.summaries[index])
+    summary.count = cluster.hits.size()
+    if cluster.hits.empty():
+        return
     total = Segment(0.0, 0.0, 0.0, 0.0)
-    for member in cluster.members:
-        total = counted(total, placed(state, cython.address(member)))
-    line = mean_line(total, cluster.members.size())
+    for serial in cluster.hits:
+        total = counted(total, placed(state, serial))
+    line = mean_line(total, cluster.hits.size())
     low, high = 0.0, 0.0
-    for member in cluster.members:
-        seen = segment_into(line, placed(state, cython.address(member)))
+    for serial in cluster.hits:
+        seen = segment_into(line, placed(state, serial))
         low, high = min(low, min(seen.x1, seen.x2)), max(high, max(seen.x1, seen.x2))
     cluster.total = total
     cluster.outline.clear()
-    summary.count = cluster.members.size()
     summary.line = segment_out_of(line, Segment(low, 0.0, high, 0.0))
     summary.uncertainty = -1.0
 
@@ -103,8 +101,8 @@ def scatter_of(state: State, index: int) -> float:
     cluster, summary = cython.address(state.clusters[index]), cython.address(state.summaries[index])
     if summary.uncertainty < 0.0:
         line, squares = frame_of(summary.line), 0.0
-        for member in cluster.members:
-            seen = segment_into(line, placed(state, cython.address(member)))
+        for serial in cluster.hits:
+            seen = segment_into(line, placed(state, serial))
             squares += (seen.y1 * seen.y1 + seen.y1 * seen.y2 + seen.y2 * seen.y2) / 3.0
         summary.uncertainty = sqrt(squares / summary.count)
     return summary.uncertainty
@@ -124,8 +122,8 @@ def need_outline(state: State, index: int) -> None:
     """Rebuild the outline that an adjustment dropped."""
     cluster = cython.address(state.clusters[index])
     if cluster.outline.empty():
-        for member in cluster.members:
-            seen = placed(state, cython.address(member))
+        for serial in cluster.hits:
+            seen = placed(state, serial)
             cluster.outline.push_back(Point(seen.x1, seen.y1))
             cluster.outline.push_back(Point(seen.x2, seen.y2))
 

@@ -6,15 +6,19 @@ if False:  # for mypy
     from caerlsm_ros.core.native.records import (
         Cluster,
         Footprint,
-        Grid,
+        IntList,
         Segment,
         State,
+        Worker,
         boxes_meet,
+        caller,
         cell_key,
         length,
+        listed_in,
         norm,
         remove_value,
         round_down,
+        sort,
     )
 
 CELL = 2.0  # m
@@ -23,22 +27,25 @@ MAX_LISTED_LENGTH = 2000.0  # m; only wild poses make a longer cluster
 SPRAWLING = 2**62  # the key of the one cell that lists those, and that every search visits
 
 
-def find(state: State, spine: Segment, radius: float) -> None:
-    """Fill `state.nearby` with every cluster within `radius` of `spine`, and maybe a few more."""
-    grid = cython.address(state.grid)
-    state.nearby.clear()
-    grid.visit += 1
-    cover(grid, spine, radius)
-    grid.keys.push_back(SPRAWLING)
-    for key in grid.keys:
-        if grid.cells.count(key) == 0:
+def find(state: State, worker: Worker, spine: Segment, radius: float) -> None:
+    """Fill `worker.nearby`, ascending, with the clusters within `radius` of `spine`, and a few."""
+    worker.nearby.clear()
+    worker.visited.resize(state.clusters.size())
+    worker.visit += 1
+    cover(worker.keys, spine, radius)
+    worker.keys.push_back(SPRAWLING)
+    for key in worker.keys:
+        cell = listed_in(state, key)
+        if not cell:
             continue
-        for index in grid.cells[key]:
-            if grid.visited[index] != grid.visit:
-                grid.visited[index] = grid.visit
+        for slot in range(cell[0].size()):
+            index = cell[0][slot]
+            if worker.visited[index] != worker.visit:
+                worker.visited[index] = worker.visit
                 listed = cython.address(state.clusters[index].listed)
                 if boxes_meet(listed.spine, spine, listed.radius + radius):
-                    state.nearby.push_back(index)
+                    worker.nearby.push_back(index)
+    sort(worker.nearby.begin(), worker.nearby.end())
 
 
 def relist(state: State, index: int, footprint: Footprint) -> None:
@@ -49,9 +56,9 @@ def relist(state: State, index: int, footprint: Footprint) -> None:
     unlist(state, index)
     cluster.listed = Footprint(footprint.spine, footprint.radius + SLACK)
     cluster.is_listed = True
-    cover(cython.address(state.grid), cluster.listed.spine, cluster.listed.radius)
-    for key in state.grid.keys:
-        state.grid.cells[key].push_back(index)
+    cover(caller(state).keys, cluster.listed.spine, cluster.listed.radius)
+    for key in caller(state).keys:
+        state.cells[key].push_back(index)
 
 
 def unlist(state: State, index: int) -> None:
@@ -59,11 +66,11 @@ def unlist(state: State, index: int) -> None:
     if not cluster.is_listed:
         return
     cluster.is_listed = False
-    cover(cython.address(state.grid), cluster.listed.spine, cluster.listed.radius)
-    for key in state.grid.keys:
-        remove_value(state.grid.cells[key], index)
-        if state.grid.cells[key].empty():
-            state.grid.cells.erase(key)
+    cover(caller(state).keys, cluster.listed.spine, cluster.listed.radius)
+    for key in caller(state).keys:
+        remove_value(state.cells[key], index)
+        if state.cells[key].empty():
+            state.cells.erase(key)
 
 
 def still_listed(cluster: Cluster, footprint: Footprint) -> bool:
@@ -82,11 +89,11 @@ def distance_to(line: Segment, x: float, y: float) -> float:
     return norm(line.x1 + share * dx - x, line.y1 + share * dy - y)
 
 
-def cover(grid: Grid, spine: Segment, radius: float) -> None:
-    """Fill `grid.keys` with the cells within `radius` of `spine`, a row at a time."""
-    grid.keys.clear()
+def cover(keys: IntList, spine: Segment, radius: float) -> None:
+    """Fill `keys` with the cells within `radius` of `spine`, a row at a time."""
+    keys.clear()
     if length(spine) > MAX_LISTED_LENGTH:
-        grid.keys.push_back(SPRAWLING)
+        keys.push_back(SPRAWLING)
         return
     if spine.y1 > spine.y2:
         spine = Segment(spine.x2, spine.y2, spine.x1, spine.y1)
@@ -102,4 +109,4 @@ def cover(grid: Grid, spine: Segment, radius: float) -> None:
         first_column = round_down((min(enters, leaves) - radius) / CELL)
         last_column = round_down((max(enters, leaves) + radius) / CELL)
         for column in range(first_column, last_column + 1):
-            grid.keys.push_back(cell_key(row, column))
+            keys.push_back(cell_key(row, column))

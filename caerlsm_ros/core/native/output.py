@@ -5,7 +5,19 @@ import cython
 if False:  # for mypy
     from caerlsm_ros.core.native.clashes import is_firm, without_clashes
     from caerlsm_ros.core.native.fusion import scatter_of
-    from caerlsm_ros.core.native.records import Label, Rules, Segment, State, as_long, length
+    from caerlsm_ros.core.native.records import (
+        Label,
+        Rules,
+        Segment,
+        State,
+        Worker,
+        as_long,
+        first_of,
+        length,
+        paired,
+        second_of,
+    )
+    from caerlsm_ros.core.native.stages import for_each
 
 
 def list_lines(state: State, with_uncertainty: bool) -> None:
@@ -23,26 +35,57 @@ def list_lines(state: State, with_uncertainty: bool) -> None:
                 )
 
 
-def list_walls(state: State, index: int) -> None:
-    """Bring a cluster's rows up to date."""
+def update_table(state: State) -> None:
+    """List the walls of the affected clusters. If memory runs out, the table stays as it was."""
+    for_each(state, choose_shown, state.affected)
+    table, needed = cython.address(state.table), state.table.lines.size()
+    for note in state.notes:
+        state.details[first_of(note)].rows.reserve(second_of(note))
+        needed += second_of(note)
+    if needed > table.lines.capacity() or needed > table.labels.capacity():
+        table.lines.reserve(2 * needed)
+        table.labels.reserve(2 * needed)
+    for note in state.notes:
+        set_row_count(state, first_of(note), second_of(note))
+    for_each(state, write_rows, state.affected)
+    state.affected.clear()
+
+
+def choose_shown(state: State, worker: Worker, index: int) -> None:
+    """Note the cluster, with the number of its rows, if that has to change."""
+    detail, rules, count = cython.address(state.details[index]), cython.address(state.rules), 0
+    for slot in range(as_long(detail.walls.size())):
+        wall = cython.address(detail.walls[slot])
+        wall.shown, wall.is_shown = wall.joined, False
+        if is_firm(rules, wall):
+            wall.shown = without_clashes(state, index, wall)
+            wall.is_shown = shown(rules, wall.shown, wall.observations)
+        count += 1 if wall.is_shown else 0
+    if count != as_long(detail.rows.size()):
+        worker.notes.push_back(paired(index, count))
+
+
+def set_row_count(state: State, index: int, count: int) -> None:
+    detail, table = cython.address(state.details[index]), cython.address(state.table)
+    while as_long(detail.rows.size()) < count:
+        detail.rows.push_back(table.lines.size())
+        table.lines.resize(table.lines.size() + 1)
+        table.labels.push_back(Label(-1, 0, 0.0, index))
+    while as_long(detail.rows.size()) > count:
+        drop_row(state, detail.rows.back())
+        detail.rows.pop_back()
+
+
+def write_rows(state: State, worker: Worker, index: int) -> None:
     detail, table, used = cython.address(state.details[index]), cython.address(state.table), 0
     for slot in range(as_long(detail.walls.size())):
         wall = cython.address(detail.walls[slot])
-        if not is_firm(cython.address(state.rules), wall):
-            continue
-        line = without_clashes(state, index, wall)
-        if not shown(cython.address(state.rules), line, wall.observations):
-            continue
-        if used == as_long(detail.rows.size()):
-            detail.rows.push_back(table.lines.size())
-            table.lines.resize(table.lines.size() + 1)
-            table.labels.resize(table.lines.size())
-        table.lines[detail.rows[used]] = line
-        table.labels[detail.rows[used]] = Label(wall.id, wall.observations, wall.uncertainty, index)
-        used += 1
-    while as_long(detail.rows.size()) > used:
-        drop_row(state, detail.rows.back())
-        detail.rows.pop_back()
+        if wall.is_shown:
+            row = detail.rows[used]
+            table.lines[row] = wall.shown
+            table.labels[row] = Label(wall.id, wall.observations, wall.uncertainty, index)
+            used += 1
+    state.marks[index].affected = False
 
 
 def drop_row(state: State, row: int) -> None:

@@ -10,6 +10,7 @@ if False:  # for mypy
         State,
         Wall,
         WallList,
+        Worker,
         as_long,
         boxes_meet,
         comes_before,
@@ -21,7 +22,7 @@ if False:  # for mypy
         sort,
     )
     from caerlsm_ros.core.native.strips import part, shadow
-    from caerlsm_ros.core.native.wall_ids import assign_ids
+    from caerlsm_ros.core.native.wall_ids import pass_on_ids
 
 FACE_COSINE = 0.9
 SHORTCUT_COSINE = 0.5
@@ -30,16 +31,17 @@ MAX_PARTITION = 0.35  # m thick
 MIN_PARTITION = -0.05  # noise can make the two faces of a thin one change places
 
 
-def cut(state: State, index: int) -> bool:
+def cut(state: State, worker: Worker, index: int) -> bool:
     """Make a cluster's walls of what its neighbours leave of its pieces; tell if they changed.
 
     A piece gives way to whole pieces, not to what is left of them, so that no change cascades.
+    A cluster that needs a new id is noted.
     """
-    detail, scratch = cython.address(state.details[index]), cython.address(state.cutting)
+    detail, scratch = cython.address(state.details[index]), cython.address(worker.cutting)
     scratch.walls.clear()
     for slot in range(as_long(detail.pieces.size())):
         piece = cython.address(detail.pieces[slot])
-        find_hidden(state, index, piece)
+        find_hidden(state, worker, index, piece)
         reached, shortest = 0.0, MAX_REMNANT if scratch.hidden.size() > 1 else 0.0
         for hidden in scratch.hidden:
             if (hidden.x - reached) * length(piece.line) > shortest:
@@ -47,16 +49,17 @@ def cut(state: State, index: int) -> bool:
                     Wall(detail.pieces[slot], part(piece.line, reached, hidden.x))
                 )
             reached = max(reached, hidden.y)
-    if not detail.dirty and same_lines(scratch.walls, detail.walls):
+    if not state.marks[index].dirty and same_lines(scratch.walls, detail.walls):
         return False
     detail.walls = scratch.walls
-    assign_ids(state, detail)
+    if not pass_on_ids(detail):
+        worker.notes.push_back(index)
     return True
 
 
-def find_hidden(state: State, index: int, piece: Piece) -> None:
+def find_hidden(state: State, worker: Worker, index: int, piece: Piece) -> None:
     """List the stretches of a piece that have to go, in order, with its end as the last."""
-    detail, scratch = cython.address(state.details[index]), cython.address(state.cutting)
+    detail, scratch = cython.address(state.details[index]), cython.address(worker.cutting)
     scratch.hidden.assign(1, Point(1.0, 1.0))
     scratch.departures.clear()
     scratch.arrivals.clear()

@@ -27,14 +27,12 @@ MAX_SLOPE = 0.7  # 35 degrees; a wall that turns further from the axis goes on i
 MAX_SPAN = 100.0  # m; so does a longer one, which bounds the work on any one cluster
 MAX_END_PADDING = 0.02  # m
 MAX_DENSITY = 100.0  # points a metre; the pose's error limits what a closer look is worth
-MISS_REACH = 0.1  # m
-MAX_MISSES = 4
 
 
 def restart(profile: Profile, frame: Frame) -> None:
     profile.frame = frame
     profile.bins.clear()
-    profile.first, profile.alive = 0, 0
+    profile.first, profile.alive = 0, False
     profile.low, profile.high, profile.slope_low, profile.slope_high = 1e30, -1e30, 0.0, 0.0
 
 
@@ -70,23 +68,32 @@ def add_hit(profile: Profile, seen: Segment, original: Original) -> None:
     profile.high = max(profile.high, max(seen.y1, seen.y2))
     profile.slope_low = min(profile.slope_low, slope)
     profile.slope_high = max(profile.slope_high, slope)
-    first = bin_at(profile, low)
-    if profile.bins[first].starts < 65535:
-        profile.bins[first].starts += 1
-    for index in range(first, bin_at(profile, high) + 1):
-        centre = centre_of(profile, index)
-        covered = max(min(high, centre + BIN / 2.0) - max(low, centre - BIN / 2.0), 1e-4)
-        weight = density * covered
-        cell = cython.address(profile.bins[index])
-        profile.alive += cell.seen == 0.0
-        cell.seen += covered * (1.0 / BIN)
-        gap = seen.y1 + slope * (centre - seen.x1) - cell.offset
-        share = weight / (cell.weight + weight)
-        cell.offset += share * gap
-        cell.scatter += cell.weight * share * gap * gap
-        cell.weight += weight
-        if original.node >= cell.last_hit:
-            cell.last_hit, cell.misses = original.node, 0
+    profile.alive = True
+    first, last = bin_at(profile, low), bin_at(profile, high)
+    bins, node = profile.bins.data(), original.node
+    if bins[first].starts < 65535:
+        bins[first].starts += 1
+    offset = seen.y1 + slope * (centre_of(profile, first) - seen.x1)
+    rise, weight = slope * BIN, density * BIN
+    covered = max(min(high, centre_of(profile, first) + BIN / 2.0) - low, 1e-4)
+    add_to_bin(bins + first, covered * (1.0 / BIN), covered * density, offset, node)
+    for index in range(first + 1, last):
+        offset += rise
+        add_to_bin(bins + index, 1.0, weight, offset, node)
+    if last > first:
+        covered = max(high - (centre_of(profile, last) - BIN / 2.0), 1e-4)
+        add_to_bin(bins + last, covered * (1.0 / BIN), covered * density, offset + rise, node)
+
+
+def add_to_bin(cell: Bin, seen: float, weight: float, offset: float, node: int) -> None:
+    """Update the running mean and scatter. Half of an adjustment is spent here: all is float."""
+    gap, before = offset - cell.offset, cell.weight
+    shift = gap * (weight / (before + weight))
+    cell.seen += seen
+    cell.weight = before + weight
+    cell.offset += shift
+    cell.scatter += before * shift * gap
+    cell.last_look, cell.misses = max(cell.last_look, node), 0
 
 
 def make_room(profile: Profile, low: float, high: float) -> None:
@@ -101,26 +108,3 @@ def make_room(profile: Profile, low: float, high: float) -> None:
         profile.first -= missing
     if bin_at(profile, high) >= as_long(profile.bins.size()):
         profile.bins.resize(bin_at(profile, high) + 1)
-
-
-def add_miss(profile: Profile, free: Segment, node: int) -> bool:
-    """Count a stretch that a scan saw through, and tell whether any wall lay there.
-
-    A bin is forgotten after as many misses in a row as it had hits, up to MAX_MISSES.
-    """
-    if not admits(profile, free):
-        return False
-    slope = (free.y2 - free.y1) / (free.x2 - free.x1)
-    touched = 0
-    first = max(bin_at(profile, free.x1 + BIN / 2.0), 0)
-    stop = min(bin_at(profile, free.x2 + BIN / 2.0), as_long(profile.bins.size()))
-    for index in range(first, stop):
-        cell = cython.address(profile.bins[index])
-        gap = free.y1 + slope * (centre_of(profile, index) - free.x1) - cell.offset
-        if cell.seen > 0.0 and cell.last_hit < node and fabs(gap) <= MISS_REACH:
-            touched += 1
-            cell.misses += 1
-            if cell.misses >= MAX_MISSES or cell.misses + 0.5 > cell.seen:
-                profile.bins[index] = Bin()
-                profile.alive -= 1
-    return touched > 0

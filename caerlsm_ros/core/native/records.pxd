@@ -3,18 +3,12 @@
 # In every .pxd, a local that is assigned from min or max is declared with cython.locals:
 # Cython 0.29 sometimes infers no type for it, and writes C++ that does not compile.
 
+from cython.operator cimport dereference
 from libc.math cimport atan2, cos, fabs, sin, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memset
-from libcpp.algorithm cimport sort
-from libcpp.unordered_map cimport unordered_map
-from libcpp.vector cimport vector
 
-cdef extern from "<sched.h>" nogil:
-    int sched_yield()
-
-cdef extern from * nogil:
-    long fetch_and_add "__sync_fetch_and_add"(long*, long)
+from caerlsm_ros.core.native.containers cimport *
 
 cdef extern from * nogil:
     const double BIN "0.05"
@@ -44,7 +38,6 @@ cdef struct node_t:
 cdef struct original_t:
     segment_t local
     int node, points
-    int64_t serial
 
 cdef struct sums_t:
     double count, x, y, xx, xy, yy
@@ -64,12 +57,13 @@ cdef struct sweep_t:
 
 cdef struct bin_t:
     float seen, weight, offset, scatter
-    int last_hit
+    int last_look
     unsigned short starts, misses
 
 cdef struct profile_t:
     frame_t frame
-    long first, alive
+    long first
+    bint alive
     double low, high, slope_low, slope_high
     vector[bin_t] bins
 
@@ -98,43 +92,41 @@ cdef struct wall_t:
     long observations
     double uncertainty, strength
     join_t start, end, start_foot, end_foot
-    segment_t joined
+    segment_t joined, shown
     int corners
+    bint is_shown
 
 cdef struct footprint_t:
     segment_t spine
     double radius
 
 cdef struct cluster_t:
-    vector[original_t] members
+    footprint_t listed
+    bint is_listed
+    int founder, successor
+    vector[int] hits
+    vector[int] misses
     segment_t total
     vector[point_t] outline
     long outline_limit
-    footprint_t listed
-    bint is_listed
 
 cdef struct detail_t:
     profile_t profile
-    vector[original_t] outliers
+    double strain
     vector[piece_t] pieces
     vector[wall_t] walls
-    vector[anchor_t] anchors
     vector[int] neighbours
+    vector[anchor_t] anchors
     vector[int] rows
-    bint dirty
-    int64_t affected
+
+cdef struct marks_t:
+    char dirty, disordered, shaped, affected
 
 cdef struct summary_t:
     segment_t line
     int64_t id
     long count
     double uncertainty
-
-cdef struct grid_t:
-    unordered_map[int64_t, vector[int]] cells
-    vector[int64_t] keys
-    vector[int64_t] visited
-    int64_t visit
 
 cdef struct splitting_t:
     vector[int] bins
@@ -157,32 +149,62 @@ cdef struct table_t:
     vector[segment_t] lines
     vector[label_t] labels
 
+cdef struct worker_t:
+    vector[int64_t] keys
+    vector[int64_t] visited
+    int64_t visit
+    vector[int] nearby
+    splitting_t splitting
+    cutting_t cutting
+    vector[int64_t] notes
+    vector[int64_t] others
+    char padding[128]
+
+cdef struct request_t:
+    const double* ranges
+    long beams
+    double angle_min, angle_increment, range_min, range_max
+    const int64_t* ids
+    const double* poses
+    long nodes
+    const double* lines
+    const int64_t* numbers
+    long line_count
+    bint in_order, recheck
+
 cdef struct state_t:
     rules_t rules
     vector[node_t] nodes
+    vector[node_t] previous
     vector[int64_t] node_ids
     unordered_map[int64_t, int] rows
+    vector[original_t] originals
     vector[cluster_t] clusters
     vector[summary_t] summaries
     vector[detail_t] details
-    sweep_t sweep
-    splitting_t splitting
-    cutting_t cutting
+    vector[marks_t] marks
+    unordered_map[int64_t, vector[int]] cells
     table_t table
-    grid_t grid
-    vector[int] nearby
     vector[int] matches
     vector[int] dirty
     vector[int] affected
     vector[int] vacant
-    int64_t next_serial, next_cluster_id, next_wall_id, round
+    int64_t next_cluster_id, next_wall_id, round
+    bint changed
+    request_t request
+    sweep_t sweep
+    void* team
+    vector[worker_t] workers
+    vector[int64_t] notes
+    vector[int64_t] others
 
-cdef struct job_t:
+ctypedef void (*step_t)(state_t*, worker_t*, int) nogil
+
+cdef struct stage_t:
     state_t* state
-    const int64_t* ids
-    const double* poses
-    long count, in_order, pose_tasks, tasks, taken, done
-    vector[vector[int]] stale
+    step_t step
+    const int* items
+    long count, grain
 
 # Constructors. Cython 0.29 cannot build a struct literal without the GIL.
 
@@ -201,13 +223,15 @@ cdef inline frame_t Frame(double x, double y, double cos, double sin) nogil:
     r.x, r.y, r.cos, r.sin = x, y, cos, sin
     return r
 
-cdef inline original_t Original(segment_t local, int node, int points, int64_t serial) nogil:
+cdef inline original_t Original(segment_t local, int node, int points) nogil:
     cdef original_t r
-    r.local, r.node, r.points, r.serial = local, node, points, serial
+    r.local, r.node, r.points = local, node, points
     return r
 
-cdef inline original_t copy_of(original_t* original) nogil:
-    return original[0]
+cdef inline stage_t Stage(state_t* state, step_t step, const int* items, long count, long grain) nogil:
+    cdef stage_t r
+    r.state, r.step, r.items, r.count, r.grain = state, step, items, count, grain
+    return r
 
 cdef inline sums_t Sums(double count, double x, double y, double xx, double xy, double yy) nogil:
     cdef sums_t r
@@ -275,20 +299,16 @@ cdef inline vector[int] IntList() nogil:
     cdef vector[int] empty
     return empty
 
+cdef inline vector[int64_t] NoteList() nogil:
+    cdef vector[int64_t] empty
+    return empty
+
 cdef inline vector[point_t] PointList() nogil:
     cdef vector[point_t] empty
     return empty
 
 cdef inline vector[bin_t] BinList() nogil:
     cdef vector[bin_t] empty
-    return empty
-
-cdef inline vector[original_t] OriginalList() nogil:
-    cdef vector[original_t] empty
-    return empty
-
-cdef inline vector[wall_t] WallList() nogil:
-    cdef vector[wall_t] empty
     return empty
 
 # Small enough that a call between modules would cost more than the work.
@@ -377,3 +397,34 @@ cdef inline long bin_at(profile_t* profile, double along) nogil:
 
 cdef inline double centre_of(profile_t* profile, long index) nogil:
     return (profile.first + index + 0.5) * BIN
+
+cdef inline segment_t placed(state_t* state, int serial) nogil:
+    cdef original_t* original = &state.originals[serial]
+    return segment_out_of(state.nodes[original.node].frame, original.local)
+
+cdef inline vector[int]* listed_in(state_t* state, int64_t key) nogil:
+    cdef unordered_map[int64_t, vector[int]].iterator cell = state.cells.find(key)
+    if cell == state.cells.end():
+        return NULL
+    return &dereference(cell).second
+
+cdef inline worker_t* caller(state_t* state) nogil:
+    return &state.workers[0]
+
+cdef inline bint is_watched(bin_t* cell) nogil:
+    return cell.seen > 0.0 or cell.misses > 0
+
+cdef inline int64_t paired(int64_t first, int64_t second) nogil:
+    return (first << 32) | second
+
+cdef inline int first_of(int64_t both) nogil:
+    return <int>(both >> 32)
+
+cdef inline int second_of(int64_t both) nogil:
+    return <int>(both - ((both >> 32) << 32))
+
+cdef inline segment_t fetch(const double* row) nogil:
+    return Segment(row[0], row[1], row[2], row[3])
+
+cdef inline void store(double* row, segment_t line) nogil:
+    row[0], row[1], row[2], row[3] = line.x1, line.y1, line.x2, line.y2

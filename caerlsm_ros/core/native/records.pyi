@@ -32,14 +32,18 @@ class Vector(Generic[_T]):
     def begin(self) -> int: ...
     def capacity(self) -> int: ...
     def clear(self) -> None: ...
+    def data(self) -> Buffer: ...
     def empty(self) -> bool: ...
     def end(self) -> int: ...
-    def erase(self, position: int) -> None: ...
-    def insert(self, position: int, count: int, value: _T) -> None: ...
+    def erase(self, position: int, stop: int = ...) -> None: ...
+    def insert(self, position: int, *count_and_value: Any) -> None: ...
     def pop_back(self) -> None: ...
     def push_back(self, value: _T) -> None: ...
     def reserve(self, count: int) -> None: ...
     def resize(self, count: int) -> None: ...
+    def push_back_or_raise(self, value: _T) -> None: ...
+    def reserve_or_raise(self, count: int) -> None: ...
+    def resize_or_raise(self, count: int) -> None: ...
     def size(self) -> int: ...
     def swap(self, other: Vector[_T]) -> None: ...
 
@@ -48,13 +52,14 @@ class HashMap(Generic[_T]):
 
     def __getitem__(self, key: int) -> _T: ...
     def __setitem__(self, key: int, value: _T) -> None: ...
+    def clear(self) -> None: ...
     def count(self, key: int) -> int: ...
     def erase(self, key: int) -> None: ...
 
 IntList: TypeAlias = Vector[int]
+NoteList: TypeAlias = Vector[int]
 PointList: TypeAlias = Vector[Point]
 BinList: TypeAlias = Vector[Bin]
-OriginalList: TypeAlias = Vector[Original]
 WallList: TypeAlias = Vector[Wall]
 
 class Rules:
@@ -105,8 +110,7 @@ class Original:
 
     local: Segment
     node: int  # a row of State.nodes
-    points: int  # 0 for a miss
-    serial: int  # its place in time
+    points: int  # 0 for a miss: the triangle between the laser and the segment was free
 
 @dataclass
 class Sums:
@@ -147,13 +151,13 @@ class Bin:
     offset: float  # their mean distance from the axis
     scatter: float  # the weighted sum of squares about that mean
     starts: int  # sightings that begin here, up to 65,535
-    last_hit: int  # the newest node that saw a wall here
-    misses: int  # scans since then that saw through it
+    last_look: int  # the newest node that saw a wall here, or saw through it
+    misses: int  # scans in a row that saw through it; once it is erased, those still to be kept
 
 class Profile:
     frame: Frame
     first: int  # the number, along the axis, of bins[0]
-    alive: int  # bins with any hit
+    alive: bool  # some bin is watched
     low: float  # bounds on every offset and slope that went in
     high: float
     slope_low: float
@@ -209,6 +213,8 @@ class Wall:
     start_foot: Join  # where an end goes if its choice is not mutual
     end_foot: Join
     joined: Segment
+    shown: Segment  # what its clashes leave of that
+    is_shown: bool
     corners: int  # ends that it shares with another wall
 
 @dataclass
@@ -219,25 +225,36 @@ class Footprint:
     radius: float
 
 class Cluster:
-    members: Vector[Original]
-    total: Segment  # the sum of its sightings in the map frame
-    outline: Vector[Point]  # paper preset: their ends, or a set with the same convex hull
-    outline_limit: int
+    """Originals, by their serials: their rows in State.originals."""
+
     listed: Footprint
     is_listed: bool
+    founder: int  # default preset: the hit whose line is the profile's axis
+    successor: int  # default preset: the cluster that it was welded to
+    hits: Vector[int]
+    misses: Vector[int]  # a miss may belong to several clusters
+    total: Segment  # paper preset: the sum of its hits in the map frame
+    outline: Vector[Point]  # paper preset: their ends, or a set with the same convex hull
+    outline_limit: int
 
 class Detail:
     """What a cluster of the default preset has besides."""
 
     profile: Profile
-    outliers: Vector[Original]
+    strain: float  # how far closures may have moved its hits apart since they were last checked
     pieces: Vector[Piece]
     walls: Vector[Wall]
+    neighbours: Vector[int]  # ascending: the clusters whose pieces come within reach of these
     anchors: Vector[Anchor]
-    neighbours: Vector[int]  # the clusters whose pieces come within reach of these
     rows: Vector[int]  # in State.table
-    dirty: bool
-    affected: int  # the last round of refinement that drew it in
+
+class Marks:
+    """What the next refinement has to do for a cluster."""
+
+    dirty: bool  # its profile changed
+    disordered: bool  # its hits and misses did not go in by their age
+    shaped: bool  # its pieces are up to date already
+    affected: bool  # it, or a neighbour, changed
 
 @dataclass
 class Summary:
@@ -247,12 +264,6 @@ class Summary:
     id: int
     count: int
     uncertainty: float
-
-class Grid:
-    cells: HashMap[Vector[int]]
-    keys: Vector[int]
-    visited: Vector[int]
-    visit: int
 
 class Splitting:
     """The run of bins that is being cut into pieces, with prefix sums over it."""
@@ -282,46 +293,77 @@ class Table:
     lines: Vector[Segment]
     labels: Vector[Label]
 
+class Worker:
+    """One thread's scratch space, padded so that two threads share no cache line."""
+
+    keys: Vector[int]
+    visited: Vector[int]
+    visit: int
+    nearby: Vector[int]
+    splitting: Splitting
+    cutting: Cutting
+    notes: Vector[int]
+    others: Vector[int]
+
+class Request:
+    """The arguments of the call in hand. Each kind of call says which it reads."""
+
+    ranges: Buffer
+    beams: int
+    angle_min: float
+    angle_increment: float
+    range_min: float
+    range_max: float
+    ids: Buffer
+    poses: Buffer
+    nodes: int
+    lines: Buffer
+    numbers: Buffer
+    line_count: int
+    in_order: bool  # the ids are those of the first rows
+    recheck: bool
+
 class State:
-    """The whole map, and scratch space. Clusters, summaries and details share their indices."""
+    """The whole map, and scratch space. A cluster, its summary, detail and marks share an index."""
 
     rules: Rules
     nodes: Vector[Node]
+    previous: Vector[Node]  # as they were before they last moved
     node_ids: Vector[int]
     rows: HashMap[int]
+    originals: Vector[Original]  # only ever added to; all the rest can be derived again
     clusters: Vector[Cluster]
-    summaries: Vector[Summary]
-    details: Vector[Detail]
-    sweep: Sweep
-    splitting: Splitting
-    cutting: Cutting
+    summaries: Vector[Summary]  # paper preset only
+    details: Vector[Detail]  # default preset only, like the marks
+    marks: Vector[Marks]
+    cells: HashMap[Vector[int]]
     table: Table
-    grid: Grid
-    nearby: Vector[int]
     matches: Vector[int]
-    dirty: Vector[int]  # clusters that changed since the last refinement
+    dirty: Vector[int]
     affected: Vector[int]
     vacant: Vector[int]  # emptied clusters, to be used again
-    next_serial: int
     next_cluster_id: int
     next_wall_id: int
-    round: int
+    round: int  # counts the calls
+    changed: bool  # the call in hand has changed the map
+    request: Request
+    sweep: Sweep
+    team: object
+    workers: Vector[Worker]
+    notes: Vector[int]
+    others: Vector[int]
 
-class Job:
-    """One adjustment."""
+Work: TypeAlias = Callable[[State], None]
+Step: TypeAlias = Callable[[State, Worker, int], None]
 
+@dataclass
+class Stage:
     state: State
-    ids: Buffer
-    poses: Buffer
+    step: Step
+    items: Buffer  # null for 0, 1, 2 and so on
     count: int
-    in_order: int  # `count` if the ids are those of the first rows, else 0
-    pose_tasks: int
-    tasks: int
-    taken: int
-    done: int
-    stale: Vector[Vector[int]]  # by task, the clusters that need the serial step
+    grain: int  # items a task
 
-def copy_of(original: Original) -> Original: ...
 def into(frame: Frame, x: float, y: float) -> Point: ...
 def out_of(frame: Frame, x: float, y: float) -> Point: ...
 def between(start: Point, end: Point) -> Segment: ...
@@ -344,5 +386,16 @@ def centre_of(profile: Profile, index: int) -> float: ...
 def cell_key(row: int, column: int) -> int: ...
 def as_long(size: int) -> int: ...
 def sort(first: int, stop: int, order: Callable[[Any, Any], bool] = ...) -> None: ...
-def fetch_and_add(counter: int, amount: int) -> int: ...
-def sched_yield() -> int: ...
+def is_sorted(first: int, stop: int) -> bool: ...
+def unique(first: int, stop: int) -> int: ...
+def binary_search(first: int, stop: int, value: int) -> bool: ...
+def lower_bound(first: int, stop: int, value: int) -> int: ...
+def placed(state: State, serial: int) -> Segment: ...
+def listed_in(state: State, key: int) -> Vector[IntList]: ...
+def caller(state: State) -> Worker: ...
+def is_watched(cell: Bin) -> bool: ...
+def paired(first: int, second: int) -> int: ...
+def first_of(both: int) -> int: ...
+def second_of(both: int) -> int: ...
+def fetch(row: Buffer) -> Segment: ...
+def store(row: Buffer, line: Segment) -> None: ...

@@ -15,6 +15,7 @@ if False:  # for mypy
         Splitting,
         State,
         Sums,
+        Worker,
         as_long,
         centre_of,
         length,
@@ -38,18 +39,18 @@ SPLIT_PRICE = 5e-3
 SPLIT_PRICE_A_BIN = 2.5e-5  # (5 mm)^2, so that a long wall is not split for a slight bow
 
 
-def shape(state: State, index: int) -> None:
+def shape(state: State, worker: Worker, index: int) -> None:
     """Replace a cluster's pieces."""
-    detail, splitting = cython.address(state.details[index]), cython.address(state.splitting)
+    detail, splitting = cython.address(state.details[index]), cython.address(worker.splitting)
     detail.pieces.clear()
     splitting.bins.clear()
     for slot in range(as_long(detail.profile.bins.size())):
         if not supported(cython.address(state.rules), cython.address(detail.profile.bins[slot])):
             continue
         if not splitting.bins.empty() and slot - splitting.bins.back() > 1 + MAX_BRIDGED_BINS:
-            shape_run(state, detail)
+            shape_run(state, worker, detail)
         splitting.bins.push_back(slot)
-    shape_run(state, detail)
+    shape_run(state, worker, detail)
 
 
 def supported(rules: Rules, cell: Bin) -> bool:
@@ -58,9 +59,9 @@ def supported(rules: Rules, cell: Bin) -> bool:
     return cell.weight >= MIN_BIN_POINTS and cell.seen >= MIN_BIN_SIGHTINGS
 
 
-def shape_run(state: State, detail: Detail) -> None:
-    """Cut the run of bins in `state.splitting` into pieces, and empty it."""
-    splitting = cython.address(state.splitting)
+def shape_run(state: State, worker: Worker, detail: Detail) -> None:
+    """Cut the run of bins in `worker.splitting` into pieces, and empty it."""
+    splitting = cython.address(worker.splitting)
     count = as_long(splitting.bins.size())
     if count >= MIN_BINS - 1:
         sums = Sums(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -78,7 +79,7 @@ def shape_run(state: State, detail: Detail) -> None:
         split(splitting, 0, count)
         rejoin(splitting)
         for slot in range(1, as_long(splitting.borders.size())):
-            add_piece(state, detail, splitting.borders[slot - 1], splitting.borders[slot])
+            add_piece(state, worker, detail, splitting.borders[slot - 1], splitting.borders[slot])
     splitting.bins.clear()
 
 
@@ -148,8 +149,8 @@ def misfit(splitting: Splitting, first: int, stop: int) -> float:
     return sums.yy - sums.xy * sums.xy / sums.xx
 
 
-def add_piece(state: State, detail: Detail, first: int, stop: int) -> None:
-    splitting, profile = cython.address(state.splitting), cython.address(detail.profile)
+def add_piece(state: State, worker: Worker, detail: Detail, first: int, stop: int) -> None:
+    splitting, profile = cython.address(worker.splitting), cython.address(detail.profile)
     first_bin, last_bin = splitting.bins[first], splitting.bins[stop - 1]
     starts, most_seen, weight, scatter = profile.bins[first_bin + 1].seen, 0.0, 0.0, 0.0
     for index in range(first_bin, last_bin + 1):

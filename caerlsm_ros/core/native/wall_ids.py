@@ -1,7 +1,5 @@
 """Keeps a wall's id while it grows, moves, splits or merges."""
 
-import cython
-
 if False:  # for mypy
     from caerlsm_ros.core.native.records import (
         Anchor,
@@ -18,23 +16,38 @@ if False:  # for mypy
 MAX_SIDESTEP = 0.5  # m
 
 
-def assign_ids(state: State, detail: Detail) -> None:
-    """Pass each former id to the wall that covers most of its place; the smallest id survives."""
+def pass_on_ids(detail: Detail) -> bool:
+    """Pass each former id to the wall that covers most of its place; tell if all have one.
+
+    The smallest id survives.
+    """
     if detail.walls.empty():
-        return
+        return True
     for slot in range(detail.walls.size()):
         detail.walls[slot].id = -1
     for anchor in detail.anchors:
         heir = most_overlapped(detail.walls, anchor.line)
         if heir >= 0 and not 0 <= detail.walls[heir].id < anchor.id:
             detail.walls[heir].id = anchor.id
+    set_anchors(detail)
+    for slot in range(detail.walls.size()):
+        if detail.walls[slot].id < 0:
+            return False
+    return True
+
+
+def give_new_ids(state: State, detail: Detail) -> None:
+    for slot in range(detail.walls.size()):
+        if detail.walls[slot].id < 0:
+            detail.walls[slot].id = state.next_wall_id
+            state.next_wall_id += 1
+    set_anchors(detail)
+
+
+def set_anchors(detail: Detail) -> None:
     detail.anchors.clear()
     for slot in range(detail.walls.size()):
-        wall = cython.address(detail.walls[slot])
-        if wall.id < 0:
-            wall.id = state.next_wall_id
-            state.next_wall_id += 1
-        detail.anchors.push_back(Anchor(wall.line, wall.id))
+        detail.anchors.push_back(Anchor(detail.walls[slot].line, detail.walls[slot].id))
 
 
 def most_overlapped(walls: WallList, line: Segment) -> int:
