@@ -18,7 +18,7 @@ from caerlsm_ros.placing.scans.fit import Fit, FitMonitor
 from caerlsm_ros.placing.trajectory.state import MapState
 from caerlsm_ros.records.types import Record
 
-_LARGE_CORRECTION = 2000
+_LARGE_CORRECTION = 10_000
 
 
 class Observer(Protocol):

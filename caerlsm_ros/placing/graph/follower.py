@@ -38,7 +38,7 @@ class GraphFollower:
         self._counters, self._warn = counters, warn
         self._lidars = Lidars(mounts, config.max_range, warn)
         finder = self._finder = ScanFinder(config, self._lidars, counters, warn)
-        self._queue = ScanQueue()
+        self._queue = ScanQueue(config)
         between_nodes = functools.partial(BetweenNodes, config, self._queue, self._lidars.ready)
         new_run = functools.partial(Run, counters, finder.scan_of, between_nodes)
         self._runs = Runs(new_run(saved), new_run, lambda old: finder.give_up(old.has), counters)

@@ -17,6 +17,8 @@ REACH = 1.5
 MIN_FIT = 0.25
 MAX_MISCLOSURE = 0.35
 """Metres by which the tracked end of a leg may misplace a scan's points, against the next node."""
+SAME_VIEW = 0.5
+"""Of the keyframes' spacing. The odometry has chosen the scans, and may overstate a step."""
 SIGHTINGS = 3
 """A robot that stands maps its view this often, since one sighting makes no wall."""
 REST_NS = SECOND // 5
@@ -46,7 +48,10 @@ class Leg:
         if math.dist(pose[:2], self._rest_pose[:2]) > REST_DISTANCE:
             self._rest, self._rest_pose = scan.stamp_ns, pose
         self._rests = scan.stamp_ns - self._rest >= REST_NS
-        seen = sum(m == scan.mount and are_alike(at, pose, self._config) for m, at in self._views)
+        times = SAME_VIEW if odometry else 1.0
+        seen = sum(
+            m == scan.mount and are_alike(at, pose, self._config, times) for m, at in self._views
+        )
         again = self._rests and seen < SIGHTINGS and scan.stamp_ns - self._view_ns >= REST_NS
         if fit >= self._needed_fit(scan) and not self.is_lost and (again or not seen):
             self._views.append((scan.mount, pose))

@@ -12,7 +12,7 @@ SCANS = 32_768
 _DETAILS = np.dtype(
     [
         *((name, np.int64) for name in ("start", "count")),
-        *((name, np.float64) for name in ("angle_min", "angle_increment", "time_increment")),
+        *((name, np.float64) for name in ("angle_min", "angle_increment")),
         # Rounded like the readings, so that a reading at a limit stays at it.
         *((name, np.float32) for name in ("range_min", "range_max")),
     ]
@@ -46,7 +46,7 @@ class ScanBuffer:
         if self._readings_written % size + count > size:
             self._readings_written += -self._readings_written % size
         place, slot = self._readings_written % size, self.written % len(self._stamps)
-        angles = scan.angle_min, scan.angle_increment, stamped.time_increment
+        angles = scan.angle_min, scan.angle_increment
         with np.errstate(over="ignore", invalid="ignore"):
             self._readings[place : place + count] = scan.ranges
             self._details[slot] = (
@@ -75,9 +75,9 @@ class ScanBuffer:
         return list(filter(None, found))
 
     def _read(self, slot: int) -> StampedScan | None:
-        start, count, angle_min, increment, time_increment, *limits = self._details[slot].item()
+        start, count, angle_min, increment, *limits = self._details[slot].item()
         if start < self._readings_written - len(self._readings):
             return None
         place = start % len(self._readings)
         scan = Scan(self._readings[place : place + count], angle_min, increment, *limits)
-        return StampedScan(int(self._stamps[slot]), self._frames[slot], scan, time_increment)
+        return StampedScan(int(self._stamps[slot]), self._frames[slot], scan)

@@ -1,56 +1,74 @@
 """The scans that wait to be placed between nodes, thinned to those that can show anything new."""
 
+import math
 from collections import OrderedDict, deque
 
+from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import Pose
+from caerlsm_ros.placing.graph.leg import REST_DISTANCE, REST_NS
 from caerlsm_ros.placing.graph.node import MAX_WAITING
 from caerlsm_ros.placing.mounts import MAX_MOUNTS
 from caerlsm_ros.placing.scans.motion import apart
+from caerlsm_ros.placing.scans.pacing import Spacing
 from caerlsm_ros.records.stamps import SECOND
 from caerlsm_ros.records.types import LocatedScan
 
-MIN_MOVE = 0.08
-"""Metres by which a scan's points must have moved, by the odometry, to be worth a look."""
 BLIND_PERIOD_NS = SECOND // 15
-"""Without odometry, the time between looks that the scans alone can bridge."""
-IDLE_PERIOD_NS = SECOND // 4
-"""With odometry that stands, the time between looks."""
+"""Without odometry, the time between scans that matching alone can bridge."""
 ODOMETRY_NS = 10 * SECOND
 """For how long after its scan has left the queue a node can ask for its odometry."""
 PATIENCE_NS = SECOND // 5
 """How much longer than the last one the next node's pose may take, before scans go ahead of it."""
 
 
+class Thinning:
+    """Keeps those of a lidar's scans that the odometry makes keyframes of, and some at rest."""
+
+    def __init__(self, config: Config) -> None:
+        self.travels = False
+        self._spacing = Spacing(config)
+        self._checked_ns = -(2**63)
+        self._checked: Pose | None = None
+
+    def keeps(self, stamp_ns: int, odometry: Pose | None) -> bool:
+        keeps = odometry is not None and self._spacing.take(odometry)
+        if abs(stamp_ns - self._checked_ns) >= (REST_NS if odometry else BLIND_PERIOD_NS):
+            before, self._checked, self._checked_ns = self._checked, odometry, stamp_ns
+            if not (odometry and before):
+                self.travels = False
+                return True
+            self.travels = math.dist(odometry[:2], before[:2]) > REST_DISTANCE / 2
+            keeps |= apart(odometry, before) < REST_DISTANCE
+        return keeps
+
+
 class ScanQueue:
-    def __init__(self) -> None:
+    def __init__(self, config: Config) -> None:
+        self._config = config
         self._newest_ns = self._lag_ns = 0
         self._scans: deque[LocatedScan] = deque(maxlen=2 * MAX_WAITING)
-        self._last_kept: dict[str, tuple[int, Pose | None]] = {}
+        self._lidars: dict[str, Thinning] = {}
         self._odometry: OrderedDict[int, Pose] = OrderedDict()
 
     def add(self, located: LocatedScan) -> bool:
-        """Take a scan whose pose is the odometry's or None, and say whether it was kept."""
+        """Take a scan whose pose is the odometry's or None, and say whether to go ahead.
+
+        A robot that travels will soon have its next node, so its scans can wait for that.
+        """
         stamp_ns, frame_id, pose = located.scan.stamp_ns, located.scan.frame_id, located.pose
         self._newest_ns = stamp_ns
         if pose:
             self._odometry[stamp_ns] = pose
-        if frame_id in self._last_kept:
-            last_ns, last = self._last_kept[frame_id]
-            moved = pose and last and apart(pose, last) >= MIN_MOVE
-            if not moved and abs(stamp_ns - last_ns) < (
-                IDLE_PERIOD_NS if pose else BLIND_PERIOD_NS
-            ):
-                return False
-        elif len(self._last_kept) == MAX_MOUNTS:
+        if frame_id not in self._lidars and len(self._lidars) < MAX_MOUNTS:
+            self._lidars[frame_id] = Thinning(self._config)
+        lidar = self._lidars.get(frame_id)
+        if not (lidar and lidar.keeps(stamp_ns, pose)):
             return False
-        self._last_kept[frame_id] = stamp_ns, pose
         self._scans.append(located)
-        oldest_ns = self._scans[0].scan.stamp_ns - ODOMETRY_NS
-        while (
-            self._odometry and not oldest_ns <= next(iter(self._odometry)) <= stamp_ns + ODOMETRY_NS
-        ):
-            self._odometry.popitem(last=False)
-        return True
+        oldest_ns, odometry = self._scans[0].scan.stamp_ns - ODOMETRY_NS, self._odometry
+        while odometry and not oldest_ns <= next(iter(odometry)) <= stamp_ns + ODOMETRY_NS:
+            odometry.popitem(last=False)
+        return not lidar.travels
 
     def note_node(self, stamp_ns: int) -> None:
         """Note that a node's pose has come, which shows how far slam_toolbox lags the scans."""
@@ -60,12 +78,12 @@ class ScanQueue:
         self._scans.clear()
         self._odometry.clear()
 
+    def odometry_at(self, stamp_ns: int) -> Pose | None:
+        return self._odometry.get(stamp_ns)
+
     def take_overdue(self) -> list[LocatedScan]:
         """Remove and return the scans that slam_toolbox must have passed over by now."""
         return self.take_until(self._newest_ns - self._lag_ns - PATIENCE_NS)
-
-    def odometry_at(self, stamp_ns: int) -> Pose | None:
-        return self._odometry.get(stamp_ns)
 
     def take_until(self, stamp_ns: int) -> list[LocatedScan]:
         """Remove and return the scans up to this stamp, in the order in which they came."""

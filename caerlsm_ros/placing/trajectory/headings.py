@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from caerlsm_ros.core.geometry import Floats, wrap
 from caerlsm_ros.placing.trajectory.node_table import Rows
+from caerlsm_ros.placing.trajectory.tridiagonal import solve_in_place
 from caerlsm_ros.placing.trajectory.wall_votes import wall_votes
 
 # Standard deviations. Halving or doubling any one changes the errors little.
@@ -85,22 +86,19 @@ class Chain:
 
     def solve(self, votes: Floats | float = 0.0, weights: Floats | float = 0.0) -> None:
         """Improve `turns`, given any further votes for a change of each."""
-        from scipy.linalg import solveh_banded
-
         if len(self.turns) < 2:
             return
         step_weights, ties = self._weights()
         step_votes = np.angle(self._new * (self._old * np.exp(1j * self.turns[:-1])).conj())
         bends = ties * np.diff(self.turns)
-        bands = np.zeros((2, len(self.turns)))
-        bands[0, 1:] = -ties
-        bands[1] = (
+        diagonal = (
             self._anchoring + weights + np.append(ties + step_weights, 0) + np.append(0, ties)
         )
         pull = (
             weights * votes + np.append(step_weights * step_votes + bends, 0) - np.append(0, bends)
         )
-        self.turns = self.turns + solveh_banded(bands, pull, check_finite=False)
+        solve_in_place(diagonal, -ties, pull)
+        self.turns = self.turns + pull
         self._strain = np.abs(self._new - self._old * np.exp(1j * self.turns[:-1]))
         self._bends = np.diff(self.turns)
 
