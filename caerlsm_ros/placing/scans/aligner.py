@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.core.surfaces import NEAR, Surfaces
 from caerlsm_ros.core.walls import WallMap
 from caerlsm_ros.placing.scans.anchor import Anchor, Shift
 from caerlsm_ros.placing.scans.lidar import Lidar
+from caerlsm_ros.placing.scans.lidars import Lidars
 from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, step_between
 from caerlsm_ros.placing.scans.resuming import find_again
 from caerlsm_ros.placing.scans.sighting import Sighting
@@ -16,7 +19,6 @@ from caerlsm_ros.records.types import Keyframe
 
 FITS_ALREADY = 0.015
 """Metres. A given pose that is as near as this to the aligned one stays."""
-MAX_LIDARS = 16
 
 
 class Aligner:
@@ -25,32 +27,29 @@ class Aligner:
     def __init__(self, config: Config, warn: Callable[[str], None], saved: WallMap | None) -> None:
         self.fit = 0.0
         """Of the scan that was matched last."""
-        self._config, self._warn = config, warn
+        self._warn = warn
         self._surfaces = Surfaces(config.max_range)
         self._tracker = ScanTracker(self._surfaces)
         self._anchor = Anchor()
-        self._lidars: dict[str, Lidar] = {}
+        self._lidars = Lidars(config, warn)
         self._first: Pose | None = None
         self._drifts: bool | None = True
         self._saved_pose: Pose | None = None
+        self._saved_walls = np.empty((0, 4))
         if saved is not None and len(saved.walls) and len(saved.poses):
-            self._surfaces.add_walls(saved.walls.segments)
+            self._saved_walls = saved.walls.segments
+            self._surfaces.add_walls(self._saved_walls)
             x, y, yaw = saved.poses[-1].tolist()
             self._saved_pose = x, y, yaw
 
     def add(self, frame: str, sighting: Sighting, drifts: bool | None) -> list[Keyframe | Shift]:
-        if frame not in self._lidars:
-            if len(self._lidars) == MAX_LIDARS:
-                del self._lidars[next(iter(self._lidars))]
-            self._lidars[frame] = Lidar(frame, self._config, self._warn, timed=drifts is not None)
         if sighting.given is not None:
             self._drifts = drifts
-        lidar = self._lidars[frame]
-        return [result for ready in lidar.add(sighting) for result in self._align(lidar, ready)]
+        ready = self._lidars.add(frame, sighting, timed=drifts is not None)
+        return [result for pair in ready for result in self._align(*pair)]
 
     def finish(self) -> list[Keyframe | Shift]:
-        waiting = [(lidar, ready) for lidar in self._lidars.values() for ready in lidar.finish()]
-        return [result for lidar, ready in waiting for result in self._align(lidar, ready)]
+        return [result for pair in self._lidars.finish() for result in self._align(*pair)]
 
     def _align(self, lidar: Lidar, sighting: Sighting) -> Iterator[Keyframe | Shift]:
         stamp_ns, scan = sighting.stamp_ns, sighting.scan
@@ -58,7 +57,11 @@ class Aligner:
         if not lidar.pacing.wants_match(stamp_ns, driven):
             return
         corrected = lidar.corrected(sighting)
+        if lidar.pacing.odometry_is_stuck:
+            corrected = corrected._replace(odometry=None)
         laser = self._locate(corrected)
+        if self._tracker.is_blind:
+            return
         given = corrected.given and advanced(corrected.given, corrected.mount)
         if given and apart(given, laser) < FITS_ALREADY:
             laser = given
@@ -70,7 +73,7 @@ class Aligner:
             base = base or advanced(laser, step_between(sighting.mount, STILL))
             yield Keyframe(stamp_ns, base, sighting.mount, scan)
         shift = None
-        if lidar.learn(sighting, laser) and len(self._lidars) == 1:
+        if lidar.learn(sighting, laser) and len(self._lidars.by_frame) == 1:
             # The laser was turned from its mount, and with it the whole map.
             corrected = lidar.corrected(sighting)
             base = advanced(laser, step_between(corrected.mount, STILL))
@@ -100,18 +103,18 @@ class Aligner:
             return given or STILL
         guesses = [advanced(given, mount)] if given else []
         if self._drifts is not False:
-            guesses.append(self._saved_pose)
-        found = find_again(self._surfaces, sighting.scan, guesses)
+            guesses.insert(0, self._saved_pose)
+        found = find_again(self._surfaces, self._saved_walls, sighting.scan, guesses)
         if found is None and self._drifts is not False:
             self._warn(
                 "The first scan matches the saved map neither where that ended nor where the "
                 "odometry says; start the robot where it stopped, or run a localiser"
             )
-        return advanced(found.pose if found else guesses[0], step_between(mount, STILL))
+        return advanced(found or guesses[-1], step_between(mount, STILL))
 
     def _move(self, shift: Shift) -> None:
         self._surfaces.move(shift.applied)
         self._tracker.pose = shift.of(self._tracker.pose)
         self._first = self._first and shift.of(self._first)
-        for lidar in self._lidars.values():
+        for lidar in self._lidars.by_frame.values():
             lidar.move(shift)

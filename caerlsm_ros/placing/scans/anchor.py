@@ -101,7 +101,7 @@ class Anchor:
         turn = cmath.phase(((theirs - target) * (ours - centre).conj()).sum())
         moved = (ours - centre) * cmath.exp(1j * turn) + target
         tolerance = YOUNG_TOLERANCE if self._is_young else TOLERANCE
-        if abs(moved - ours).mean() < max(tolerance, 0.5 * abs(moved - theirs).mean()):
+        if abs(moved - ours).mean() < max(tolerance, 0.3 * abs(moved - theirs).mean()):
             return None
         motion = float((target - centre).real), float((target - centre).imag), turn
         rigid = math.inf if self._jumped or self._is_young else RIGID

@@ -107,7 +107,8 @@ class FitMonitor:
 
     def _confront(self, sample: Any, walls: Floats, now: float) -> None:
         points = sample["points"][: sample["returns"]]
-        sample["explained"], pierced = confront(walls, points, *sample["pose"], self._max_range)
+        x, y, yaw = sample["pose"]
+        sample["explained"], pierced = confront(walls, points, x, y, yaw, self._max_range)
         wrong = pierced > PIERCED * len(points)
         sample["wrong_since"] = min(sample["wrong_since"], now) if wrong else math.inf
 

@@ -1,5 +1,6 @@
 """What is known of one lidar: its sweep, its clock and its true heading on the base."""
 
+from collections import deque
 from collections.abc import Callable
 
 from caerlsm_ros.core.config import Config
@@ -24,7 +25,13 @@ class Lidar:
         self._timed = timed
         self._sweep = SweepFilter(name, config.max_range, warn)
         self._check = OdometryCheck(name, warn)
+        self._early: deque[Sighting] = deque()
         self._given = PoseHistory(GIVEN_HISTORY)
+
+    @property
+    def oldest_ns(self) -> int | None:
+        """The stamp of the oldest scan that waits."""
+        return self._early[0].stamp_ns if self._early else self._sweep.oldest_ns
 
     def add(self, sighting: Sighting) -> list[Sighting]:
         """Take every scan as it comes, and return those that are ready to be matched."""
@@ -34,10 +41,18 @@ class Lidar:
             self._check.history.add(sighting.stamp_ns, sighting.odometry)
         if sighting.given:
             self._given.add(sighting.stamp_ns, sighting.given)
-        return self._sweep.add(sighting)
+        self._early += self._sweep.add(sighting)
+        ready = []  # a scan that was stamped early waits for the poses of its true time
+        while self._early and not (
+            len(self._early) < GIVEN_HISTORY // 2
+            and 0 <= sighting.stamp_ns - self._early[0].stamp_ns < self._check.offset_ns
+        ):
+            ready.append(self._early.popleft())
+        return ready
 
     def finish(self) -> list[Sighting]:
-        return self._sweep.finish()
+        ready, self._early = [*self._early, *self._sweep.finish()], deque()
+        return ready
 
     def corrected(self, sighting: Sighting) -> Sighting:
         """Return the sighting with the poses of its true time, and with the true mount."""

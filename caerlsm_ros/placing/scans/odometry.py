@@ -76,7 +76,9 @@ class OdometryCheck:
     def _judge(self, sweep: float | None) -> None:
         times = np.array([stamp_ns / 1e9 for stamp_ns, _ in self.history.entries])
         matches = np.array(self._matches)
-        matches = matches[(matches[:, 0] >= times[0]) & (matches[:, 0] <= times[-1])]
+        matches = matches[
+            (matches[:, 0] + OFFSETS[0] >= times[0]) & (matches[:, 0] + OFFSETS[-1] <= times[-1])
+        ]
         if len(matches) < MIN_MATCHES // 2:
             return
         x, y, yaw = np.array([pose for _, pose in self.history.entries]).T

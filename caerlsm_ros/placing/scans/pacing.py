@@ -58,21 +58,29 @@ class Pacing:
         self._matched_ns = self._merged_ns = 0
         self._last: Pose | None = None
         self._wary = self._skipped = 0
+        self._odometry: Pose | None = None
+        self._standing = False
+        self.odometry_is_stuck = False
+        """Whether the scans have moved while it has not."""
 
     def wants_match(self, stamp_ns: int, odometry: Pose | None) -> bool:
         elapsed_ns = abs(stamp_ns - self._matched_ns)
+        stuck = odometry == self._odometry and not self._standing
+        self.odometry_is_stuck &= odometry == self._odometry
+        self._odometry = odometry
         if odometry is not None and (
             self._driven.is_due(odometry) or self._matched.is_due(odometry)
         ):
             return True
-        if odometry is None or self._wary or self._starting:
+        if odometry is None or stuck or self._wary or self._starting:
             self._skipped += 1
             return elapsed_ns >= MIN_INTERVAL_NS or self._skipped > MAX_SKIPPED
         return elapsed_ns >= MAX_INTERVAL_NS
 
     def wants_merge(self, stamp_ns: int, odometry: Pose | None, pose: Pose, surprise: bool) -> bool:
         """Take a match. A `surprise`, where the guess was far off, makes the next come sooner."""
-        standing = self._last is not None and apart(self._last, pose) < STANDING
+        self._standing = standing = self._last is not None and apart(self._last, pose) < STANDING
+        self.odometry_is_stuck = not standing and odometry == self._matched.last
         self._last, self._matched_ns, self._matched.last = pose, stamp_ns, odometry
         self._wary, self._skipped = WARY_MATCHES if surprise else max(self._wary - 1, 0), 0
         driven = odometry is not None and not standing and self._driven.is_due(odometry)

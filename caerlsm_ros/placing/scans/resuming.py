@@ -3,25 +3,36 @@
 import itertools
 import math
 
-from caerlsm_ros.core.geometry import Pose
+import numpy as np
+
+from caerlsm_ros.core.geometry import Floats, Pose
+from caerlsm_ros.core.native.beams import confront
 from caerlsm_ros.core.scan import Scan
 from caerlsm_ros.core.surfaces import FAR, Location, Surfaces
 from caerlsm_ros.placing.scans.motion import advanced, apart
 
-STEPS = (0.0, -0.6, 0.6, -1.2, 1.2)
+STEPS = (0.0, -0.5, 0.5, -1.0, 1.0)
 TURNS = tuple(math.radians(angle) for angle in range(-180, 180, 20))
-GOOD, ENOUGH = 0.7, 0.5
-"""Fits that end the search, and that are accepted. A saved map has no clutter to fit."""
+ENOUGH = 0.4
+"""The least score. A saved map has no clutter to fit."""
 COST = 0.03
-"""Of fit, for each metre from a guess: in a room with symmetries the nearest place wins."""
+"""Of score, for each metre from a guess: among places that look alike, the nearest wins."""
+DOUBT = 0.1
+"""The most that it costs to be far from the first guess."""
+FINALISTS = 100
 
 
-def find_again(surfaces: Surfaces, scan: Scan, guesses: list[Pose]) -> Location | None:
+def find_again(surfaces: Surfaces, walls: Floats, scan: Scan, guesses: list[Pose]) -> Pose | None:
     """Return the laser's pose, or None if the scan lies well nowhere near the guesses."""
-    near = [surfaces.locate(scan, guess, FAR) for guess in guesses]
-    best = max(near, key=lambda found: found.fit + 0.05 * (found is near[0]))
-    if best.fit < GOOD:
-        around = itertools.product(guesses, itertools.product(STEPS, STEPS, TURNS))
-        near += [surfaces.locate(scan, advanced(guess, step), FAR) for guess, step in around]
-        best = max(near, key=lambda one: one.fit - COST * min(apart(one.pose, g) for g in guesses))
-    return best if best.fit >= ENOUGH else None
+    points = np.array(scan.points(surfaces.max_range), dtype=np.float32)
+    walls = np.ascontiguousarray(walls, dtype=np.float64)
+
+    def score(found: Location) -> float:
+        _, pierced = confront(walls, points, *found.pose, surfaces.max_range)
+        costs = [COST * apart(found.pose, guess) for guess in guesses]
+        return found.fit - 2.0 * pierced / max(len(points), 1) - min(costs) - min(costs[0], DOUBT)
+
+    around = itertools.product(guesses, itertools.product(STEPS, STEPS, TURNS))
+    tried = [surfaces.locate(scan, advanced(guess, step), FAR) for guess, step in around]
+    best = max(sorted(tried, key=lambda found: -found.fit)[:FINALISTS], key=score)
+    return best.pose if score(best) >= ENOUGH else None

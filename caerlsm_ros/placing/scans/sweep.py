@@ -10,17 +10,19 @@ from caerlsm_ros.core.surfaces import Surfaces
 from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, scaled, step_between
 from caerlsm_ros.placing.scans.sighting import Sighting
 from caerlsm_ros.placing.scans.tracking import MIN_INTERVAL_NS, ScanTracker
-from caerlsm_ros.placing.scans.trials import MIN_TRIALS, BeamTrials, Moving
+from caerlsm_ros.placing.scans.trials import BeamTrials, Moving
 
 MAX_PERIOD_NS = 500_000_000
 """Scans that come more rarely do not tell the velocity within one of them."""
 WINDOW = 8
 MIN_TURN = 0.15
 """Radians between the two scans of a trial."""
-MAX_TURN = 0.8
+MAX_TURN = 1.6
 SAY_AFTER, ENOUGH_TRIALS, MAX_TRIALS = 12, 24, 80
 MATTERS = 0.03
 """Radians in a scan period, from which scans wait for the first verdict."""
+PATIENCE = 30
+"""Scans that may wait so, in all."""
 NEGLIGIBLE = 0.005
 """Metres by which motion bends a scan."""
 MAX_JOLT = 0.25
@@ -44,7 +46,8 @@ class SweepFilter:
         self._pending: Sighting | None = None
         self._velocity: Pose | None = None
         self._window: deque[Moving] = deque(maxlen=WINDOW)
-        self._held: list[tuple[Sighting, Pose]] = []
+        self._held: list[tuple[Sighting, Pose, bool]] = []
+        self._patience = PATIENCE
         self._fastest = 0.0
         self._said = self._skipped = self._passed_on = False
 
@@ -57,6 +60,13 @@ class SweepFilter:
     def trusts_angles(self) -> bool:
         """Whether trials have borne out the angles that the scans claim."""
         return len(self._trials) >= SAY_AFTER and self._trials.spacing == 1.0
+
+    @property
+    def oldest_ns(self) -> int | None:
+        """The stamp of the oldest scan that waits."""
+        if self._held:
+            return self._held[0][0].stamp_ns
+        return self._pending.stamp_ns if self._pending and not self._passed_on else None
 
     def add(self, sighting: Sighting) -> list[Sighting]:
         """Return the scans that are ready. Of a fast lidar it may leave some out."""
@@ -75,15 +85,19 @@ class SweepFilter:
     def finish(self) -> list[Sighting]:
         """Return the scans that still wait."""
         if self._pending and not self._passed_on:
-            self._held.append((self._pending, self._velocity or STILL))
+            self._held.append((self._pending, self._velocity or STILL, True))
         self._pending, self._velocity, self._passed_on = None, None, False
         self._window.clear()
         return self._release()
 
+    @property
+    def _wants_any_trial(self) -> bool:
+        return len(self._trials) < (MAX_TRIALS if self._trials.in_doubt else ENOUGH_TRIALS)
+
     def _is_needed(self, previous: Sighting, sighting: Sighting) -> bool:
         if not 1_000_000 < self._period_ns <= MAX_PERIOD_NS:
             return False
-        if self._trials.sweep or len(self._trials) < ENOUGH_TRIALS:
+        if self._trials.sweep or self._wants_any_trial:
             return True
         if len(self._trials) >= MAX_TRIALS:
             return False
@@ -108,24 +122,33 @@ class SweepFilter:
         steady = apart(before, after) < MAX_JOLT
         if steady:
             self._learn(Moving(pending.scan, pose, velocity))
-        self._skipped = bool(self._trials.sweep) and not steady and not self._skipped
-        if not (self._skipped or self._passed_on):
-            self._held.append((pending, velocity))
-        in_doubt = len(self._trials) <= MIN_TRIALS and abs(after[2]) > MATTERS
-        self._passed_on = not (in_doubt or self._trials.sweep)
+        if not self._passed_on:
+            self._held.append((pending, velocity, steady))
+        waits = self._waits_for_verdict(after)
+        self._passed_on = not (waits or self._trials.sweep)
         if self._passed_on:
-            self._held.append((sighting, STILL))
-        return [] if in_doubt and len(self._held) < WINDOW else self._release()
+            self._held.append((sighting, STILL, True))
+        return [] if waits else self._release()
+
+    def _waits_for_verdict(self, velocity: Pose) -> bool:
+        """Bent scans would stay in the map for good, so the first fast turn is held back."""
+        turns = [velocity[2], *(held[1][2] for held in self._held)]
+        waits = self._trials.in_doubt and self._patience > 0 and max(map(abs, turns)) > MATTERS
+        self._patience -= waits
+        return waits
 
     def _learn(self, moving: Moving) -> None:
         rate, count = abs(moving.velocity[2]), len(self._trials)
-        if count < ENOUGH_TRIALS or (count < MAX_TRIALS and rate > 1.2 * self._fastest):
-            for earlier in self._window:
-                if MIN_TURN < abs(step_between(earlier.pose, moving.pose)[2]) < MAX_TURN:
-                    self._trials.run(earlier, moving)
-                    self._fastest += (rate - self._fastest) / min(count + 1, ENOUGH_TRIALS)
-                    self._say(moving)
-                    break
+        if self._wants_any_trial or (count < MAX_TRIALS and rate > 1.2 * self._fastest):
+            partners = [
+                earlier
+                for earlier in self._window
+                if MIN_TURN < abs(step_between(earlier.pose, moving.pose)[2]) < MAX_TURN
+            ]
+            for earlier in partners[: 2 if self._held else 1]:
+                self._trials.run(earlier, moving)
+                self._fastest += (rate - self._fastest) / min(len(self._trials), ENOUGH_TRIALS)
+                self._say(moving)
         # A slow turn must add up to a trial too, so the window then keeps only some scans.
         if not self._window or apart(self._window[-1].pose, moving.pose) > 0.15:
             self._window.append(moving)
@@ -153,7 +176,10 @@ class SweepFilter:
     def _release(self) -> list[Sighting]:
         held, self._held = self._held, []
         ready = []
-        for sighting, velocity in held:
+        for sighting, velocity, steady in held:
+            self._skipped = bool(self._trials.sweep) and not steady and not self._skipped
+            if self._skipped:
+                continue
             motion = scaled(velocity, self._trials.sweep)
             bent = apart(motion, STILL) > NEGLIGIBLE
             ready.append(

@@ -13,6 +13,8 @@ SUSPECT = 0.9
 """A scan that fits worse than this share of what the last few did is tried from other guesses."""
 BETTER = 0.05
 """By how much another guess must fit better. Standing still always fits a little better."""
+BLIND = 0.35
+"""A scan that fits worse than this share of the usual from every guess says nothing of the pose."""
 TURNS = tuple(math.radians(sign * angle) for angle in (10, 22, 40) for sign in (1, -1))
 MIN_JUMP, MAX_SPEED = 0.5, 3.0
 """Metres, and m/s. A step of the odometry beyond both, and far beyond the last few, is doubted."""
@@ -30,6 +32,8 @@ class ScanTracker:
         self.pose = STILL
         self.surprise = 0.0
         """Metres by which the last first guess was off."""
+        self.is_blind = False
+        """Whether the last scan matched next to nothing, unlike those before it."""
         self._stamp_ns = 0
         self._strides = deque([1.0], maxlen=10)
         self._odometry: Pose | None = None
@@ -86,7 +90,8 @@ class ScanTracker:
             found = self.surfaces.locate(scan, guess, FAR)
             if found.fit > needed:
                 best, needed = found, found.fit + 0.2 * BETTER
-        return best
+        self.is_blind = len(self._fits) > 1 and best.fit < BLIND * usual
+        return Location(guesses[0], best.fit) if self.is_blind else best
 
 
 def _retries(guesses: list[Pose]) -> Iterator[Pose]:

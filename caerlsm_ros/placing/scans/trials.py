@@ -13,12 +13,18 @@ from caerlsm_ros.placing.scans.motion import STILL, scaled, step_between
 SWEEPS = np.arange(-9, 10, 2) / 8.0
 """Scan periods from the first beam to the last. Zero is left out, since resampling smooths a
 scan's noise: each sweep is judged against its opposite, which is smoothed as much."""
-SPACINGS = np.array([0.5, 0.6, 0.67, 0.75, 0.83, 0.91, 1.1, 1.2, 1.33, 1.5, 1.7, 2.0])
+SPACINGS = 1.02 ** np.arange(-45, 46)
 """The true angle between beams, over the claimed one."""
-MIN_TRIALS = 4
+MIN_SPACING_ERROR = 0.06
+CHORD = 0.3
+"""Radians between the three returns that are asked to lie on a line."""
+STRAIGHT = 0.03
+"""Metres."""
+MIN_TRIALS = 6
 SURE = 4.0
 """Standard errors by which a candidate must fit better."""
-MIN_GAIN = 0.01
+MIN_GAIN = 0.02
+"""Of fit. With less, a sweep does little harm, and its length cannot be told."""
 
 
 class Moving(NamedTuple):
@@ -36,8 +42,11 @@ class BeamTrials:
         self.sweep = 0.0
         """In scan periods; negative if the last beam is measured first."""
         self.spacing = 1.0
+        self.in_doubt = True
+        """Whether more trials may well show a sweep."""
         self._surfaces = Surfaces(max_range)
         self._fits: list[list[float]] = []
+        self._votes = np.zeros(len(SPACINGS))
 
     def __len__(self) -> int:
         return len(self._fits)
@@ -49,27 +58,38 @@ class BeamTrials:
         for sweep in SWEEPS.tolist():
             pair = [deskewed(one.scan, scaled(one.velocity, sweep)) for one in (first, second)]
             fits.append(self._match(pair, (x, y, turn)))
-        for spacing in SPACINGS.tolist():
-            pair = [_spread(one.scan, spacing) for one in (first, second)]
-            fits.append(self._match(pair, (x, y, turn * spacing)))
+        spacing = self._straightest_spacing(second.scan)
+        pair = [_spread(one.scan, spacing) for one in (first, second)]
+        fits.append(self._match(pair, (x, y, turn * spacing)))
         self._fits.append(fits)
         if len(self) >= MIN_TRIALS:
-            self._judge(np.array(self._fits))
+            self._judge(np.array(self._fits), spacing)
+
+    def _straightest_spacing(self, scan: Scan) -> float:
+        """Return the spacing at which the walls seen so far are straight; 1 unless it is clear."""
+        self._votes += _straight_triples(scan, self._surfaces.max_range)
+        best, claimed = int(self._votes.argmax()), len(SPACINGS) // 2
+        clear = 0 < best < len(SPACINGS) - 1 and self._votes[best] > 1.2 * self._votes[claimed]
+        return (
+            float(SPACINGS[best]) if clear and abs(SPACINGS[best] - 1) > MIN_SPACING_ERROR else 1.0
+        )
 
     def _match(self, pair: list[Scan], guess: Pose) -> float:
         self._surfaces.clear()
         self._surfaces.add_scan(pair[0], STILL)
         return self._surfaces.locate(pair[1], guess, FAR).fit
 
-    def _judge(self, fits: Floats) -> None:
+    def _judge(self, fits: Floats, spacing: float) -> None:
         means, count = fits.mean(axis=0), len(SWEEPS)
-        sweep, spacing = int(means[:count].argmax()), int(means[count:].argmax())
+        sweep = int(means[:count].argmax())
+        gains = fits[:, sweep] - fits[:, count - 1 - sweep]
+        # A verdict, once reached, needs less to stand.
+        needed = (1.0 if self.sweep else SURE) * gains.std(ddof=1) / np.sqrt(len(gains))
         self.sweep, self.spacing = 0.0, 1.0
-        if _surely_positive(fits[:, count + spacing] - fits[:, sweep]):
-            self.spacing = float(SPACINGS[spacing])
-        elif means[sweep] > means[count + spacing] and _surely_positive(
-            fits[:, sweep] - fits[:, count - 1 - sweep]
-        ):
+        self.in_doubt = bool(0.5 * MIN_GAIN < gains.mean() <= max(MIN_GAIN, needed))
+        if spacing != 1.0 and means[count] > means[sweep]:
+            self.spacing = spacing
+        elif gains.mean() > max(MIN_GAIN, needed):
             middle = min(max(sweep, 1), count - 2)
             before, at, after = means[middle - 1 : middle + 2]
             bend = 2.0 * at - before - after
@@ -78,8 +98,19 @@ class BeamTrials:
             self.sweep = float(peak) if abs(peak) > SWEEPS[count // 2] else 0.0
 
 
-def _surely_positive(gains: Floats) -> bool:
-    return bool(gains.mean() > max(MIN_GAIN, SURE * gains.std(ddof=1) / np.sqrt(len(gains))))
+def _straight_triples(scan: Scan, max_range: float) -> Floats:
+    """Count, for each spacing, the triples of returns that it puts on a line."""
+    gap = max(round(CHORD / max(abs(scan.angle_increment), 1e-9)), 1)
+    valid = (scan.ranges >= max(scan.range_min, 0.1)) & (
+        scan.ranges < min(scan.range_max, max_range)
+    )
+    inverse = 1.0 / np.where(valid, scan.ranges, np.nan)
+    every = 1 + len(inverse) // 200
+    middle, outer = inverse[gap:-gap:every], (inverse[: -2 * gap] + inverse[2 * gap :])[::every]
+    # Along a line, the inverse of the range is a sine of the angle.
+    expected = 2.0 * np.cos(SPACINGS[:, None] * gap * scan.angle_increment) * middle
+    off = (outer - expected) / middle**2 / STRAIGHT
+    return np.asarray(np.nansum(1.0 / (1.0 + off**2), axis=1))
 
 
 def _spread(scan: Scan, factor: float) -> Scan:
