@@ -117,7 +117,7 @@ def test_a_simulator_that_restarts_uses_its_stamps_again_for_other_scans():
 def test_tf_maps_keyframes_and_ignores_slam_toolbox():
     timed = located([0, 0, 0, *range(1, 12), 11])
     pipeline = follow(timed + Toolbox().drive(5).tick().timed, Config(pose_source="tf"))
-    assert (pipeline.source, pipeline.wants_tf, pipeline.counters.nodes) == ("tf", True, 14)
+    assert (pipeline.source, pipeline.wants_tf, pipeline.counters.nodes) == ("tf", True, 15)
     assert stray_length(pipeline.mapper.segments()) < 0.2
 
 

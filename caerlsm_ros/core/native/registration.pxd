@@ -13,6 +13,7 @@ cdef class Registration:
     cdef Cloud cloud
     cdef vector[spot_t] spots
     cdef vector[pairing_t] pairs
+    cdef readonly double overlap
 
     @cython.locals(slot=long, count=long, taken=long)
     cdef int begin(self) except -1
@@ -25,5 +26,5 @@ cdef class Registration:
         yt=double, tt=double, gx=double, gy=double, gt=double,
     )
     cdef pose_t step(self, pose_t pose, pose_t guess, double scale)
-    @cython.locals(slot=size_t, total=double)
+    @cython.locals(slot=size_t, total=double, share=double)
     cdef double fit(self, pose_t pose)

@@ -38,6 +38,8 @@ class Registration:
     if False:
         spots: Vector[Spot]
         pairs: Vector[Pairing]
+        overlap: float
+        """The share of the spots that were near a surfel at all, at the last fit."""
 
     def __init__(self, surfels: "Surfels", cloud: "Cloud") -> None:
         self.surfels, self.cloud = surfels, cloud
@@ -118,12 +120,14 @@ class Registration:
 
     def fit(self, pose: Pose2) -> float:
         c, s = cos(pose.yaw), sin(pose.yaw)
-        total = 0.0
+        total = self.overlap = 0.0
+        share = 1.0 / self.spots.size() if self.spots.size() else 0.0
         for slot in range(self.spots.size()):
             spot = placed(self.spots[slot], pose.x, pose.y, c, s)
             surfel = self.partner(slot, spot, MIN_REACH)
             if surfel and hypot(spot.x - surfel.x, spot.y - surfel.y) <= MIN_REACH:
                 error = ((spot.x - surfel.x) * surfel.nx + (spot.y - surfel.y) * surfel.ny) / MISFIT
+                self.overlap += share
                 if fabs(error) < 1.0:
                     total += 1.0 - error * error
-        return total / self.spots.size() if self.spots.size() else 0.0
+        return min(total * share, 1.0)

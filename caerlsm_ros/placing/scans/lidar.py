@@ -10,6 +10,7 @@ from caerlsm_ros.placing.scans.odometry import OdometryCheck, PoseHistory
 from caerlsm_ros.placing.scans.pacing import Pacing
 from caerlsm_ros.placing.scans.sighting import Sighting
 from caerlsm_ros.placing.scans.sweep import SweepFilter
+from caerlsm_ros.records.stamps import SECOND
 
 GIVEN_HISTORY = 64
 
@@ -37,6 +38,8 @@ class Lidar:
         """Take every scan as it comes, and return those that are ready to be matched."""
         if not self._timed:
             return [sighting]
+        if (self.oldest_ns or 0) > sighting.stamp_ns + SECOND:
+            self.finish()  # a recording starts over, and what still waits would seem part of it
         if sighting.odometry:
             self._check.history.add(sighting.stamp_ns, sighting.odometry)
         if sighting.given:

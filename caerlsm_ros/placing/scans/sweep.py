@@ -21,8 +21,8 @@ MAX_TURN = 1.6
 SAY_AFTER, ENOUGH_TRIALS, MAX_TRIALS = 12, 24, 80
 MATTERS = 0.03
 """Radians in a scan period, from which scans wait for the first verdict."""
-PATIENCE = 30
-"""Scans that may wait so, in all."""
+PATIENCE_NS = 3_000_000_000
+"""For how long they may wait, in all."""
 NEGLIGIBLE = 0.005
 """Metres by which motion bends a scan."""
 MAX_JOLT = 0.25
@@ -47,7 +47,7 @@ class SweepFilter:
         self._velocity: Pose | None = None
         self._window: deque[Moving] = deque(maxlen=WINDOW)
         self._held: list[tuple[Sighting, Pose, bool]] = []
-        self._patience = PATIENCE
+        self._patience_ns = PATIENCE_NS
         self._fastest = 0.0
         self._said = self._skipped = self._passed_on = False
 
@@ -133,8 +133,8 @@ class SweepFilter:
     def _waits_for_verdict(self, velocity: Pose) -> bool:
         """Bent scans would stay in the map for good, so the first fast turn is held back."""
         turns = [velocity[2], *(held[1][2] for held in self._held)]
-        waits = self._trials.in_doubt and self._patience > 0 and max(map(abs, turns)) > MATTERS
-        self._patience -= waits
+        waits = self._trials.in_doubt and self._patience_ns > 0 and max(map(abs, turns)) > MATTERS
+        self._patience_ns -= waits * max(self._period_ns, MIN_INTERVAL_NS)
         return waits
 
     def _learn(self, moving: Moving) -> None:

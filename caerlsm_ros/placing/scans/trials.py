@@ -7,7 +7,7 @@ import numpy as np
 from caerlsm_ros.core.deskewing import deskewed
 from caerlsm_ros.core.geometry import Floats, Pose
 from caerlsm_ros.core.scan import Scan
-from caerlsm_ros.core.surfaces import FAR, Surfaces
+from caerlsm_ros.core.surfaces import Surfaces
 from caerlsm_ros.placing.scans.motion import STILL, scaled, step_between
 
 SWEEPS = np.arange(-9, 10, 2) / 8.0
@@ -75,9 +75,10 @@ class BeamTrials:
         )
 
     def _match(self, pair: list[Scan], guess: Pose) -> float:
+        """Bending a scan also changes how much two overlap, which must not count."""
         self._surfaces.clear()
         self._surfaces.add_scan(pair[0], STILL)
-        return self._surfaces.locate(pair[1], guess, FAR).fit
+        return self._surfaces.sharpness(pair[1], guess)
 
     def _judge(self, fits: Floats, spacing: float) -> None:
         means, count = fits.mean(axis=0), len(SWEEPS)
@@ -86,7 +87,9 @@ class BeamTrials:
         # A verdict, once reached, needs less to stand.
         needed = (1.0 if self.sweep else SURE) * gains.std(ddof=1) / np.sqrt(len(gains))
         self.sweep, self.spacing = 0.0, 1.0
-        self.in_doubt = bool(0.5 * MIN_GAIN < gains.mean() <= max(MIN_GAIN, needed))
+        is_flat = len(self) < 3 * MIN_TRIALS and np.ptp(means[:count]) < 2.0 * MIN_GAIN
+        is_hinted = gains.mean() > 0.5 * MIN_GAIN or is_flat
+        self.in_doubt = bool(is_hinted and gains.mean() <= max(MIN_GAIN, needed))
         if spacing != 1.0 and means[count] > means[sweep]:
             self.spacing = spacing
         elif gains.mean() > max(MIN_GAIN, needed):
