@@ -68,6 +68,8 @@ class BagRecords:
         if kind == types.SCAN:
             is_extra = message.topic != self._scan_topic
             return self._locator.add_scan(self._scan(message), message.time_ns, is_extra)
+        if kind == types.TF and not self._bag.is_ros1 and self._locator.can_skip(message.data):
+            return []
         if kind in (types.TF, types.ODOMETRY):
             return self._locator.add_transforms(self._decoder.read(message), message.time_ns)
         return [self._decoder.read(message)]

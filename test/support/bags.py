@@ -175,11 +175,11 @@ def write_mcap(file, entries, definitions="", encoding="cdr", **options):
         writer.start("ros2" if encoding == "cdr" else "ros1")
         channels = {}
         for topic, kind, time_ns, data in serialised(entries):
-            if topic not in channels:
+            if (topic, kind) not in channels:
                 schema = writer.register_schema(kind, definitions, b"")
-                channels[topic] = writer.register_channel(topic, encoding, schema)
+                channels[topic, kind] = writer.register_channel(topic, encoding, schema)
             payload = data if encoding == "cdr" else bytes(STORE.cdr_to_ros1(data, kind))
-            writer.add_message(channels[topic], time_ns, payload, time_ns)
+            writer.add_message(channels[topic, kind], time_ns, payload, time_ns)
         writer.finish()
     return file
 

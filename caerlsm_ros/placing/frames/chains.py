@@ -47,6 +47,18 @@ class Chains:
         mounts = [link for laser in lasers for link, _ in laser.links if poses is not Poses.GRAPH]
         self.joints = [link for link in mounts if link in tree.changing]
         self.others = self._moving(self.odometry) + self.joints
+        self.names: list[bytes] | None = None
+        """One of these is in every message on /tf that matters; None while more is sought."""
+        if (
+            self.route
+            and not self.route.topic
+            and not lasers.is_assumed
+            and any(laser.mount for laser in lasers)
+        ):
+            links = [*(link for link, _ in self.route.links), *mounts, *self.others]
+            self.names = list(
+                {f"{link.child}\0".encode() for link in links if link in tree.dynamic}
+            )
 
     def _moving(self, route: PoseRoute | None) -> list[Link]:
         """Until all of TF is known, odometry that has not changed yet is still waited for."""

@@ -37,7 +37,7 @@ class LidarClock:
         self._usual_gap = 0
         self._odd_gaps: deque[int] = deque(maxlen=COMPARED_GAPS)
         self._trial: deque[tuple[int, Scan]] | None = None
-        self._lead = 0.0
+        self._lead, self._was_compared = 0.0, False
         self._odometry_is_on_time = False
 
     @property
@@ -57,12 +57,18 @@ class LidarClock:
             self._odd_gaps.append(stamp_ns - odometry_ns)
             self._odometry_is_on_time = abs(odometry_ns - arrival_ns) < SECOND
             if not self.is_measuring:
-                self.conclude()
+                self._judge_gaps()
         trial = self._trial
         if trial is not None and (not trial or abs(stamp_ns - trial[-1][0]) >= PAIR_SPACING_NS):
             trial.append((stamp_ns, scan))
 
-    def conclude(self) -> None:
+    def finish(self) -> None:
+        """Decide on what there is. Stamps that TF never had poses for cannot be right."""
+        self._judge_gaps()
+        if self._trial is not None and not self._was_compared:
+            self.offset_ns = self._usual_gap
+
+    def _judge_gaps(self) -> None:
         """Judge the odd stamps so far. A backlog gives unsteady gaps, and changes nothing."""
         gaps = sorted(self._odd_gaps)
         if len(gaps) < COMPARED_GAPS // 4 and not (gaps and abs(gaps[0]) > HOPELESS_NS):
@@ -73,6 +79,7 @@ class LidarClock:
             return
         self._odd_gaps.clear()
         self._usual_gap, self._lead, self.is_erratic = gap, 0.0, False
+        self._was_compared = False
         likely = abs(gap) > (SECOND if self._odometry_is_on_time else HOPELESS_NS)
         self.offset_ns = gap if likely else 0
         in_doubt = NOTICEABLE_NS < abs(gap) <= HOPELESS_NS
@@ -90,7 +97,7 @@ class LidarClock:
                 for offset in offsets
             )
             if not math.isnan(shifted - stamped):
-                self._lead += shifted - stamped
+                self._lead, self._was_compared = self._lead + shifted - stamped, True
             if abs(self._lead) > DECISIVE:
                 self.offset_ns, self._trial = offsets[self._lead < 0], None
 

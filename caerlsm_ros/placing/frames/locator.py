@@ -21,6 +21,9 @@ MAX_WAIT_NS = 30 * SECOND
 MAX_GUESS_WAIT_NS = SECOND
 """How long a running robot's scan waits for odometry, which it can do without."""
 MAX_WAITING = 2000
+MAX_EARLY = 200
+READ_ANYWAY = 13
+"""One in so many other TF messages is read, to learn of new links."""
 
 
 class Locator:
@@ -37,7 +40,7 @@ class Locator:
         self.chains = Chains(config, tree, self.lasers, Poses.MAP, False)
         self._config, self._tree, self._buffer = config, tree, Buffer(tree, history)
         self._poses, self._for_graph = Poses.MAP, False
-        self._revision = -1
+        self._revision, self._skipped = -1, 0
         self._timings: dict[str, Timing] = {}
         self._mounts: dict[str, Transform] = {}
         self._waiting: deque[Arrival] = deque()
@@ -62,6 +65,13 @@ class Locator:
             self._timings[laser.frame] = Timing(laser.frame)
             self._choose()
         return laser
+
+    def can_skip(self, serialised: bytes) -> bool:
+        """Say whether a TFMessage is not worth reading. Most are about wheels and joints."""
+        if self.chains.names is None or any(name in serialised for name in self.chains.names):
+            return False
+        self._skipped += 1
+        return self._tree.is_complete or self._skipped % READ_ANYWAY != 0
 
     def add_transforms(
         self, transforms: list[StampedTransform], arrival_ns: int, static: bool = False
@@ -95,7 +105,7 @@ class Locator:
         """Give the waiting scans what the transforms so far allow."""
         self._buffer.finish()
         for timing in self._timings.values():
-            timing.clock.conclude()
+            timing.clock.finish()
         self._locate_all()
         return self._release()
 
@@ -160,7 +170,14 @@ class Locator:
         pose = self._pose(route.links, stamp) if route else None
         self.located += pose is not None
         self.missed += pose is None and (route is not None or self._poses is Poses.MAP)
-        if pose is None and not self.needs_no_poses:
+        # A map that is to lie in the odometry's frame must start where the odometry does.
+        is_early = (
+            route
+            and not self._mounts
+            and self.missed <= MAX_EARLY
+            and self._buffer.reaches(route.links, stamp)
+        )
+        if pose is None and (is_early or not self.needs_no_poses):
             return
         # The first laser's clock is the map's.
         if skew := timing.clock.offset_ns - next(iter(self._timings.values())).clock.offset_ns:

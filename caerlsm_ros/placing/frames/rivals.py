@@ -17,7 +17,7 @@ MAX_HELD = 4
 MAX_HELD_IN_CONTEST = 12
 PATIENCE_NS = 7 * SECOND // 10
 MIN_ZIGZAG = 0.05
-CONTEST = (3, 30)
+CONTEST = (3, 100)
 """So many zigzags within so many values start a contest."""
 CERTAIN = 20
 
@@ -36,7 +36,7 @@ class OnePublisher:
     def __init__(self) -> None:
         self.held: list[Sample] = []
         self._recent: deque[Sample] = deque(maxlen=2)
-        self._count = 0
+        self._count, self._step = 0, 0.0
         self._zigzags: deque[int] = deque(maxlen=CONTEST[0])
         self._contested = 0
         self._last: Sample | None = None
@@ -51,11 +51,19 @@ class OnePublisher:
         (x, y, _), yaw = value.translation, value.yaw
         sample = Sample(stamp_ns, arrival_ns, value, complex(x, y), yaw)
         self._count += 1
-        if len(self._recent) == 2 and _is_zigzag(self._recent[0], self._recent[1], sample):
+        previous = self._recent[-1] if self._recent else sample
+        earlier_step, self._step = self._step, _distance(previous, sample)
+        shorter = min(earlier_step, self._step)
+        if shorter > MIN_ZIGZAG and 3 * _distance(self._recent[0], sample) < shorter:
             self._zigzags.append(self._count)
             if len(self._zigzags) == CONTEST[0] and self._count - self._zigzags[0] < CONTEST[1]:
                 self._contested += 1
+                if self._contested == 1:  # the odd one out is the slower publisher's
+                    self._last = None
+                    self._anchors.clear()
         self._recent.append(sample)
+        if previous is self._last and not self._contested and self._step <= JUMP:
+            return [self._accept(sample)]
         return self._take(sample)
 
     def finish(self) -> list[Sample]:
@@ -110,8 +118,3 @@ class OnePublisher:
 def _distance(first: Sample, second: Sample) -> float:
     turn = math.remainder(first.yaw - second.yaw, math.tau)
     return abs(first.place - second.place) + LEVER * abs(turn)
-
-
-def _is_zigzag(first: Sample, second: Sample, third: Sample) -> bool:
-    back = _distance(second, third)
-    return back > MIN_ZIGZAG and 2 * _distance(first, third) < min(back, _distance(first, second))

@@ -50,7 +50,12 @@ class Inputs:
         self._subscriptions: dict[str, Subscription] = {}
 
     def subscribe(
-        self, topic: str, message_type: type, qos: QoSProfile, handle: Callable[[Any], None]
+        self,
+        topic: str,
+        message_type: type,
+        qos: QoSProfile,
+        handle: Callable[[Any], None],
+        skip: Callable[[bytes], bool] | None = None,
     ) -> None:
         """Pass each message to `handle`, as a record if it has one; count those that raise."""
         package = message_type.__module__.partition(".")[0]
@@ -58,6 +63,8 @@ class Inputs:
 
         def receive(data: bytes) -> None:
             self.received[topic] += 1
+            if skip and skip(data):
+                return
             try:
                 quick = reader.from_bytes(data)
                 handle(quick or reader.from_object(deserialize_message(data, message_type)))

@@ -99,7 +99,9 @@ class Lidars:
             if self._config.pose_source == "tf":
                 raise SettingError(f"pose_source tf needs tf2_ros: {error}") from error
             return History
-        self._listener = TfListener(self._inputs, self._take_transforms)
+        self._listener = TfListener(
+            self._inputs, self._take_transforms, lambda data: self.locator.can_skip(data)
+        )
         return Tf2History
 
     def _follow(self, may_assume_mount: bool = False) -> None:

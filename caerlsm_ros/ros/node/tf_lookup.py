@@ -57,9 +57,12 @@ class TfListener:
     """Passes the transforms of each message to `take`, with whether they are static."""
 
     def __init__(
-        self, inputs: Inputs, take: Callable[[list[StampedTransform], bool], None]
+        self,
+        inputs: Inputs,
+        take: Callable[[list[StampedTransform], bool], None],
+        can_skip: Callable[[bytes], bool],
     ) -> None:
-        self._inputs, self._take = inputs, take
+        self._inputs, self._take, self._can_skip = inputs, take, can_skip
         self._subscribe("/tf_static", static=True)
 
     def listen_to_moving(self, wanted: bool) -> None:
@@ -70,5 +73,5 @@ class TfListener:
             self._inputs.unsubscribe("/tf")
 
     def _subscribe(self, topic: str, static: bool) -> None:
-        profile = qos.STATIC_TRANSFORMS if static else qos.EVENTS
-        self._inputs.subscribe(topic, TFMessage, profile, lambda got: self._take(got, static))
+        profile, skip = (qos.STATIC_TRANSFORMS, None) if static else (qos.EVENTS, self._can_skip)
+        self._inputs.subscribe(topic, TFMessage, profile, lambda got: self._take(got, static), skip)
