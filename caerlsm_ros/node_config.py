@@ -13,6 +13,7 @@ CHANGEABLE = frozenset(
         "wall_color",
         "show_corners",
         "show_polylines",
+        "show_rooms",
     }
 )
 """The settings that may change while the node runs."""
@@ -48,6 +49,7 @@ class NodeConfig:
     )
     show_corners: bool = setting(True, "Mark the endpoints that two walls share.")
     show_polylines: bool = setting(True, "Add a LINE_STRIP for each chain of joined walls.")
+    show_rooms: bool = setting(False, "Add the rooms and the doors, with their labels.")
 
     def __post_init__(self) -> None:
         check_values(self)

@@ -50,7 +50,8 @@ def run(arguments: argparse.Namespace) -> None:
     path = wall_map.poses if arguments.show_path else None
     with outputs.writing():
         for output in arguments.output:
-            write_map(state, output, title=_title(arguments.input), points=points, path=path)
+            title, rooms = _title(arguments.input), arguments.show_rooms
+            write_map(state, output, title=title, points=points, path=path, show_rooms=rooms)
         if arguments.trajectory:
             header = ("id", "stamp_ns", "x", "y", "yaw")
             write_table(arguments.trajectory, header, pipeline.trajectory())
