@@ -1,5 +1,7 @@
 """Maps a recording with the same pipeline that the node uses."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -88,7 +90,7 @@ def map_recording(
     path: AnyPath,
     config: Config,
     *,
-    scan_topic: str | None = None,
+    scan_topic: str | Sequence[str] | None = None,
     observer: Observer | None = None,
     progress: Progress | None = None,
     warn: Warn | None = None,

@@ -20,4 +20,4 @@ class Mounts:
             del self._known[next(iter(self._known))]
 
     def of(self, frame_id: str) -> Mount | None:
-        return self._given or self._known.get(frame_id)
+        return self._known.get(frame_id) or self._given

@@ -22,7 +22,6 @@ class StampedScan:
     stamp_ns: int
     frame_id: str
     scan: Scan
-    time_increment: float = 0.0
 
 
 @dataclass(frozen=True)
