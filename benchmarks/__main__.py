@@ -3,6 +3,6 @@
 import subprocess
 import sys
 
-for name in ("core", "following", "live"):
+for name in ("core", "following", "alignment", "offline", "plan", "live"):
     print(f"\n## {name}\n", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

@@ -4,6 +4,7 @@ import csv
 import gc
 import importlib.util
 import os
+import threading
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -16,6 +17,7 @@ from benchmarks.report import Row, table
 from caerlsm_ros import Config
 from caerlsm_ros.core.geometry import wrap
 from caerlsm_ros.pipeline.pipeline import Pipeline
+from caerlsm_ros.pipeline.thread import PipelineThread
 from caerlsm_ros.recordings.recording import open_recording
 from caerlsm_ros.records import types as records
 from caerlsm_ros.records.graph_markers import read_marker_graph
@@ -26,9 +28,10 @@ from caerlsm_ros.sim.slam import LASER_FRAME, Simulation
 EVENTS = (records.NewNode, records.LoopClosure, records.PoseGraph)
 NODES = 100_000
 NODES_A_TICK = 50
-STANDING_SCANS = 93_000
-"""At 50 Hz, a minute to settle and then half an hour."""
+STANDING_SCANS = 183_000
+"""At 50 Hz, a minute to settle and then an hour."""
 SECOND = 1_000_000_000
+SCAN_PERIOD = 0.02
 
 
 def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -70,13 +73,40 @@ def resident_bytes() -> int:
     return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
 
 
+def beside_scans(
+    pipeline: Pipeline, graph: records.MarkerGraph, scan: records.StampedScan
+) -> list[Row]:
+    """Follow a closure on the pipeline's thread, while this one takes scans at 50 Hz."""
+    worker, done, waits = PipelineThread(pipeline, print), threading.Event(), []
+    worker.feed(graph)
+    started, cpu = time.monotonic(), time.process_time()
+    worker.submit(done.set)
+    while not done.wait(max(started + SCAN_PERIOD * len(waits) - time.monotonic(), 0.0)):
+        worker.feed(scan)
+        worker.flush()
+        waits.append(time.monotonic() - started - SCAN_PERIOD * len(waits))
+    seconds, cpu = time.monotonic() - started, time.process_time() - cpu
+    worker.stop()
+    return [
+        Row(
+            f"a closure that moves {NODES:,} nodes, headings included",
+            f"{seconds:.2f} s, {cpu:.2f} s of CPU",
+        ),
+        Row(
+            "the longest that a scan waits to be taken meanwhile",
+            f"{1e3 * max(waits):.0f} ms",
+            "50 ms",
+        ),
+    ]
+
+
 def long_run() -> list[Row]:
     """Drive through copies of the office, 40 m apart, with a closure at each fifth of the way."""
     simulation = Simulation(office(), laps=1.0)
     lap, scans = simulation.truth(), [keyframe.scan for keyframe in simulation.keyframes()]
     copies, stops = np.divmod(np.arange(NODES), len(lap))
     poses = lap[stops] + 40.0 * np.column_stack((*np.divmod(copies, 16), np.zeros(NODES)))
-    pipeline, fresh, seconds, closure = Pipeline(Config()), Pipeline(Config()), [], 0.0
+    pipeline, fresh, seconds = Pipeline(Config()), Pipeline(Config()), []
     for each in pipeline, fresh:
         each.feed(records.Mount(LASER_FRAME, simulation.mount))
         each.feed(records.StampedScan(0, LASER_FRAME, scans[0]))
@@ -92,10 +122,12 @@ def long_run() -> list[Row]:
             seconds.append((spent, feeding_seconds(fresh, scan, pose)))
         if (node + 1) % NODES_A_TICK == 0:
             graph = marker_graph(stamp, poses[: node + 1, :2])
-            tick = feeding_seconds(pipeline, graph)
+            if node == NODES - 1:
+                closure = beside_scans(pipeline, graph, scan)
+            else:
+                pipeline.feed(graph)
             if copies[node] == copies[-1] - 1:
                 fresh.feed(graph)
-            closure = tick if closes else closure
     driven = resident_bytes()
     if pipeline.counters.nodes != NODES:
         raise RuntimeError(f"not every node was mapped: {pipeline.counters}")
@@ -103,7 +135,9 @@ def long_run() -> list[Row]:
     ticks = []
     for number in range(STANDING_SCANS):
         stamp += SECOND // 50
-        pipeline.feed(records.StampedScan(stamp, LASER_FRAME, scans[stops[-1]]))
+        scan = records.StampedScan(stamp, LASER_FRAME, scans[stops[-1]])
+        pipeline.feed(scan)
+        pipeline.feed(records.LocatedScan(scan, (0.0, 0.0, 0.0), drifts=True))
         if number % 250 == 0:
             graph = marker_graph(stamp, poses[:, :2])
             ticks.append(feeding_seconds(pipeline, graph))
@@ -113,14 +147,14 @@ def long_run() -> list[Row]:
     late, early = np.median(seconds, axis=0)
     return [
         Row(f"memory a node, {NODES:,} nodes", f"{(driven - at_start) / NODES:.0f} B", "2 KB"),
-        Row("memory gained standing still for 30 min", f"{(stood - parked) / 1e3:.0f} KB", "none"),
+        Row("memory gained standing still for an hour", f"{(stood - parked) / 1e3:.0f} KB", "none"),
         Row(
             "a scan and its pose, in that map against in an empty one",
             f"{late / early:.2f}x ({1e6 * late:.0f} us against {1e6 * early:.0f} us)",
             "flat",
         ),
         Row(f"an unmoved graph of {NODES:,} nodes", f"{1e3 * np.median(ticks):.1f} ms"),
-        Row(f"a closure that moves {NODES:,} nodes, headings included", f"{closure:.1f} s"),
+        *closure,
     ]
 
 

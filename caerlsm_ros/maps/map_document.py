@@ -79,6 +79,7 @@ def _config(document: dict[str, Any]) -> Config:
     saved = document.get("settings")
     settings = dict(saved) if isinstance(saved, dict) else {}
     settings["map_frame"] = document.get("frame_id")
+    settings.setdefault("align", settings.get("refine"))  # both are off in the paper preset
     config = Config()
     for name in settings_of(Config).keys() & settings.keys():
         with suppress(SettingError):

@@ -1,6 +1,7 @@
 """Turns the records of a robot into a wall map. The node and `caerlsm map` both drive this."""
 
 import dataclasses
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
@@ -47,7 +48,7 @@ class Pipeline:
         observer: Observer | None = None,
         warn: Callable[[str], None] = lambda _: None,
     ) -> None:
-        self.mapper = _resumed(resume, config) if resume else Mapper(config)
+        self.mapper = _resumed(resume, config, warn) if resume else Mapper(config)
         self.revision = 0
         """Rises whenever the map changes. Whoever draws or saves the map watches it."""
         self._placer = Placer(config, resume, warn)
@@ -138,6 +139,11 @@ def _tell(observer: Observer, edit: Edit) -> None:
             observer.reset()
 
 
-def _resumed(state: MapState, config: Config) -> Mapper:
-    keys = np.arange(len(state.wall_map.poses))
-    return Mapper.from_snapshot(dataclasses.replace(state.wall_map, node_ids=keys), config)
+def _resumed(state: MapState, config: Config, warn: Callable[[str], None]) -> Mapper:
+    wall_map = dataclasses.replace(state.wall_map, node_ids=np.arange(len(state.wall_map.poses)))
+    with warnings.catch_warnings(record=True) as notes:
+        warnings.simplefilter("always")
+        mapper = Mapper.from_snapshot(wall_map, config)
+    for note in notes:
+        warn(str(note.message))
+    return mapper

@@ -156,3 +156,13 @@ def test_saving_and_loading_need_none_of_the_optional_libraries(file):
     )
     subprocess.run([sys.executable, "-c", script, file, file.with_name("copy.json")], check=True)
     assert file.with_name("copy.json").read_bytes() == file.read_bytes()
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+def test_a_map_saved_without_align_takes_its_presets(tmp_path, preset):
+    file = tmp_path / "map.json"
+    save_map(Mapper(Config.preset(preset)), file)
+    document = json.loads(file.read_text())
+    del document["settings"]["align"]
+    file.write_text(json.dumps(document))
+    assert load_map(file).config == Config.preset(preset)

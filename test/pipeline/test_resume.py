@@ -1,6 +1,7 @@
 """A saved map goes on beside slam_toolbox's own saved graph."""
 
 import json
+from pathlib import Path
 
 import pytest
 from support.network import feed, follow
@@ -8,6 +9,7 @@ from support.toolbox import SECOND, Toolbox, located, rows, stray_length
 
 from caerlsm_ros import Config
 from caerlsm_ros.maps.graph_document import graph_from_document, graph_to_document
+from caerlsm_ros.maps.saved_map import load_state
 from caerlsm_ros.pipeline.pipeline import Pipeline
 from caerlsm_ros.placing.trajectory.state import MapState, Standing
 
@@ -166,3 +168,12 @@ def test_a_running_map_comes_back_when_its_graph_is_loaded_after_a_restart(event
 def test_a_recording_from_tf_played_into_its_own_map_adds_nothing():
     timed = located(range(30))
     assert follow(timed, resume=saved_state(timed)).counters.nodes == 0
+
+
+@pytest.mark.parametrize("config", [Config(map_frame="site"), Config.preset("paper")])
+def test_resuming_under_another_frame_or_preset_is_said(config):
+    said, state = [], load_state(Path(__file__).parents[1] / "data" / "map_v1.json")
+    Pipeline(config, resume=state, warn=said.append)
+    assert len(said) == 1
+    Pipeline(state.wall_map.config, resume=state, warn=said.append)
+    assert len(said) == 1
