@@ -7,8 +7,8 @@ from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import MAX_COORDINATE, Pose
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit
+from caerlsm_ros.placing.graph.association.pose_recovery import PoseRecovery
 from caerlsm_ros.placing.graph.follower import GraphFollower
-from caerlsm_ros.placing.graph.pose_recovery import PoseRecovery
 from caerlsm_ros.placing.graphless import GRACE_NS, Graphless
 from caerlsm_ros.placing.laser_watcher import LaserWatcher
 from caerlsm_ros.placing.mounts import Mounts

@@ -11,7 +11,7 @@ from support.toolbox import MOUNT, SECOND, Toolbox, located, rows, stray_length
 from caerlsm_ros import Config, Scan
 from caerlsm_ros.pipeline.pipeline import Pipeline
 from caerlsm_ros.placing.graph.node import MAX_WAITING
-from caerlsm_ros.placing.graph.scan_buffer import ScanBuffer
+from caerlsm_ros.placing.graph.node_scans.buffer import ScanBuffer
 from caerlsm_ros.records.messages import mount_record
 from caerlsm_ros.records.types import LocatedScan, Mount, NodePose, StampedScan
 

@@ -8,13 +8,13 @@ from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit
 from caerlsm_ros.placing.graph.association.association import Association, Update
 from caerlsm_ros.placing.graph.association.synchronizer import Synchronizer
-from caerlsm_ros.placing.graph.between_nodes import BetweenNodes
+from caerlsm_ros.placing.graph.between_nodes.placing import BetweenNodes
+from caerlsm_ros.placing.graph.between_nodes.waiting import ScanQueue
 from caerlsm_ros.placing.graph.lidars import Lidars
 from caerlsm_ros.placing.graph.node import MAX_WAITING, Node
+from caerlsm_ros.placing.graph.node_scans.finder import ScanFinder
+from caerlsm_ros.placing.graph.restarts import Restarts
 from caerlsm_ros.placing.graph.run import Run
-from caerlsm_ros.placing.graph.runs import Runs
-from caerlsm_ros.placing.graph.scan_finder import ScanFinder
-from caerlsm_ros.placing.graph.scan_queue import ScanQueue
 from caerlsm_ros.placing.mounts import Mounts
 from caerlsm_ros.placing.scans.anchor import Shift
 from caerlsm_ros.placing.trajectory.snapshot import Snapshot
@@ -41,13 +41,15 @@ class GraphFollower:
         self._queue = ScanQueue(config)
         between_nodes = functools.partial(BetweenNodes, config, self._queue, self._lidars.ready)
         new_run = functools.partial(Run, counters, finder.scan_of, between_nodes)
-        self._runs = Runs(new_run(saved), new_run, lambda old: finder.give_up(old.has), counters)
+        self._restarts = Restarts(
+            new_run(saved), new_run, lambda old: finder.give_up(old.has), counters
+        )
         self._has_been_away = saved is not None
         self._associate_afresh(saved.graph.snapshot if saved else None)
 
     @property
     def _run(self) -> Run:
-        return self._runs.current
+        return self._restarts.current
 
     @property
     def awaits_saved_graph(self) -> bool:
@@ -123,7 +125,7 @@ class GraphFollower:
     def reset(self) -> Edits:
         """Start a new map, while SLAM goes on."""
         self._finder.give_up()
-        yield self._runs.start_over()
+        yield self._restarts.start_over()
         self._associate_afresh(None)
 
     def drop_keyframes(self, worth_keeping_ns: float) -> Edits:
@@ -131,7 +133,7 @@ class GraphFollower:
         state = self.state()
         if len(state.ids) and (state.standings == Standing.NO_GRAPH).all():
             first, last = state.stamps_ns[[0, -1]].tolist()
-            yield self._runs.restart(self._run.resumed or abs(last - first) > worth_keeping_ns)
+            yield self._restarts.restart(self._run.resumed or abs(last - first) > worth_keeping_ns)
 
     def _associate_afresh(self, saved: Snapshot | None) -> None:
         self._association = Association(saved, self._run.unconfirmed_nodes())
@@ -140,7 +142,7 @@ class GraphFollower:
     def _apply(self, updates: Iterable[Update], merge_early: bool = True) -> Edits:
         for update in updates:
             nodes = [*(node for node, _ in update.nodes), *self._association.pending]
-            yield from self._runs.prepare_for(update, nodes)
+            yield from self._restarts.prepare_for(update, nodes)
             if self._has_been_away:
                 self._has_been_away = False
                 self._catch_up(update)

@@ -10,9 +10,9 @@ from caerlsm_ros.core.geometry import Floats, Pose
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit
 from caerlsm_ros.placing.graph.association.association import Update
-from caerlsm_ros.placing.graph.between_nodes import BetweenNodes, Tied
+from caerlsm_ros.placing.graph.between_nodes.placing import BetweenNodes, Tied
 from caerlsm_ros.placing.graph.node import Node
-from caerlsm_ros.placing.graph.scan_finder import NodeScan
+from caerlsm_ros.placing.graph.node_scans.finder import NodeScan
 from caerlsm_ros.placing.repeats import Repeats
 from caerlsm_ros.placing.scans.motion import advanced, step_between
 from caerlsm_ros.placing.trajectory.comparison import shared_ids

@@ -31,15 +31,18 @@ _PASSES = 3
 _PINNED = 1e12
 
 
-def recover_headings(nodes: Rows, poses: Floats) -> Floats:
-    """Fill in the NaN yaws of new `poses` (N, 3) of nodes, given in the order of their ids."""
+def recover_headings(nodes: Rows, poses: Floats, cut: NDArray[np.bool_]) -> Floats:
+    """Fill in the NaN yaws of new `poses` (N, 3) of nodes, given in the order of their ids.
+
+    A step to the next node that is `cut` spans a closure.
+    """
     unmoved = (poses[:, :2] == nodes["pose"][:, :2]).all(axis=1)
     yaws = np.where(np.isnan(poses[:, 2]), nodes["pose"][:, 2], poses[:, 2])
     known = unmoved | ~np.isnan(poses[:, 2])
     if known.all():
         return yaws
     first = nodes["first_pose"]
-    chain = Chain(first, poses, wrap(yaws - first[:, 2]), known, np.diff(nodes["epoch"]) != 0)
+    chain = Chain(first, poses, wrap(yaws - first[:, 2]), known, cut)
     for _ in range(_PASSES):
         chain.solve()
     for _ in range(_PASSES):

@@ -6,13 +6,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from caerlsm_ros.core.geometry import Floats, Ints, Pose, compose, invert, wrap
+from caerlsm_ros.core.geometry import Floats, Pose, compose, invert
 from caerlsm_ros.placing.edits import Correction, PlacedScan
 from caerlsm_ros.placing.scans.motion import advanced
 from caerlsm_ros.placing.trajectory import node_table
+from caerlsm_ros.placing.trajectory.adjustment import adjusted, compare
 from caerlsm_ros.placing.trajectory.comparison import Comparison
-from caerlsm_ros.placing.trajectory.detached import carry_along, moved_with
-from caerlsm_ros.placing.trajectory.headings import recover_headings
 from caerlsm_ros.placing.trajectory.node_segments import agrees, pack_longest, placed, unpacked
 from caerlsm_ros.placing.trajectory.node_table import NODE, Rows
 from caerlsm_ros.placing.trajectory.recognition import count_following
@@ -49,7 +48,7 @@ class Trajectory:
         return bool(self._nodes["key"][row] >= 0)
 
     def has_only(self, standing: Standing) -> bool:
-        return bool((self._nodes["standing"] == standing)[~self._tied()].all())
+        return bool((self._nodes["standing"] == standing)[self._nodes["anchor"] < 0].all())
 
     def append(self, stamp_ns: int, pose: Pose, standing: Standing) -> int:
         """Add a node at the pose that it was made with, and return its row."""
@@ -151,58 +150,19 @@ class Trajectory:
         old, self.snapshot = self.snapshot, snapshot
         if rows == []:
             return 0, False, []
-        gone, moved, turned = self._compare(snapshot, slice(None) if rows is None else rows)
+        gone, moved, turned = compare(self._nodes, snapshot, slice(None) if rows is None else rows)
+        self._nodes["standing"][gone] = Standing.DETACHED
         if rows is None and old and not moved:
             moved = Comparison(old, snapshot).moved
         if not (moved or turned):
-            return gone, moved, []
-        shifted, nodes = self._adjust(old or snapshot, snapshot, confirmed), self._nodes
+            return len(gone), moved, []
+        nodes, self._epoch = self._nodes, self._epoch + 1
+        poses, nodes["epoch"] = adjusted(nodes, old or snapshot, snapshot, confirmed, self._epoch)
+        shifted = np.flatnonzero((nodes["key"] >= 0) & (poses != nodes["pose"]).any(axis=1))
+        nodes["pose"] = poses
         lasers = compose(nodes["pose"][shifted], nodes["mount"][shifted])
         correction = Correction(nodes["key"][shifted].astype(np.int64), lasers)
-        return gone, moved, [correction] if len(shifted) else []
+        return len(gone), moved, [correction] if len(shifted) else []
 
-    def _in_graph(self, rows: slice | list[int] = slice(None)) -> Rows:
-        return np.asarray(self._nodes["standing"][rows] == Standing.IN_GRAPH)
-
-    def _tied(self) -> Rows:
-        return np.asarray(self._nodes["standing"] == Standing.TIED)
-
-    def _compare(self, snapshot: Snapshot, rows: slice | list[int]) -> tuple[int, bool, bool]:
-        """Detach and count the nodes that are gone; say whether others moved, or turned."""
-        nodes, in_graph = self._nodes, self._in_graph(rows)
-        at = snapshot.find(nodes["id"][rows])
-        gone = in_graph & (at < 0) & (nodes["id"][rows] <= snapshot.top)
-        nodes["standing"][rows] = np.where(gone, Standing.DETACHED, nodes["standing"][rows])
-        change = (snapshot.poses[at] - nodes["pose"][rows])[in_graph & (at >= 0)]
-        turned = (np.abs(wrap(np.nan_to_num(change[:, 2]))) > 1e-9).any()
-        return int(gone.sum()), bool(change[:, :2].any()), bool(turned)
-
-    def _adjust(self, old: Snapshot, new: Snapshot, confirmed: bool) -> Ints:
-        """Move the nodes, and return the rows of the merged ones that moved."""
-        nodes = self._nodes
-        ids, merged, before = nodes["id"], nodes["key"] >= 0, nodes["pose"].copy()
-        at = new.find(ids)
-        shown, unconfirmed = self._in_graph() & (at >= 0), nodes["standing"] == Standing.UNCONFIRMED
-        live = np.flatnonzero(shown)
-        live = live[np.argsort(ids[live], kind="stable")]
-        after = before.copy()
-        after[live] = new.poses[at[live]]
-        made_since = (after[:, :2] == nodes["first_pose"][:, :2]).all(axis=1)
-        self._epoch += 1
-        nodes["epoch"][made_since & ((shown & (ids != 0)) | unconfirmed)] = self._epoch
-        chain = nodes if np.array_equal(live, np.arange(len(nodes))) else nodes[live]
-        after[live, 2] = recover_headings(chain, after[live])
-        tied = self._tied()
-        if (detached := merged & ~shown & ~tied & ~(confirmed & unconfirmed)).any():
-            after[detached] = carry_along(
-                np.flatnonzero(detached[~tied]),
-                (merged & shown)[~tied],
-                before[~tied],
-                after[~tied],
-                old,
-                new,
-            )
-        anchors = nodes["anchor"][tied]
-        after[tied] = moved_with(before[tied], before[anchors], after[anchors])
-        nodes["pose"] = after
-        return np.flatnonzero(merged & (after != before).any(axis=1))
+    def _in_graph(self) -> Rows:
+        return np.asarray(self._nodes["standing"] == Standing.IN_GRAPH)

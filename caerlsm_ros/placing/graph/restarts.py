@@ -12,7 +12,7 @@ MAX_SHELVED = 3
 """How many ended maps, the largest, stay in memory in case their graphs are loaded again."""
 
 
-class Runs:
+class Restarts:
     """`on_end` is told of each run that stops being the current one."""
 
     def __init__(

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from caerlsm_ros.core.geometry import Floats, Pose
-from caerlsm_ros.placing.graph.scan_buffer import SCANS
+from caerlsm_ros.placing.graph.node_scans.buffer import SCANS
 from caerlsm_ros.records.types import MarkerGraph, NewNode, NodePose
 
 _MAX_ERROR = 0.25

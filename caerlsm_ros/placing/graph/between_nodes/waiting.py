@@ -5,7 +5,7 @@ from collections import OrderedDict, deque
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import Pose
-from caerlsm_ros.placing.graph.leg import REST_DISTANCE, REST_NS
+from caerlsm_ros.placing.graph.between_nodes.leg import REST_DISTANCE, REST_NS
 from caerlsm_ros.placing.graph.node import MAX_WAITING
 from caerlsm_ros.placing.mounts import MAX_MOUNTS
 from caerlsm_ros.placing.scans.motion import apart

@@ -10,8 +10,8 @@ from caerlsm_ros.core.geometry import Floats
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.graph.lidars import Lidars
 from caerlsm_ros.placing.graph.node import MAX_WAITING, Node
-from caerlsm_ros.placing.graph.restamping import Restamping
-from caerlsm_ros.placing.graph.scan_buffer import ScanBuffer
+from caerlsm_ros.placing.graph.node_scans.buffer import ScanBuffer
+from caerlsm_ros.placing.graph.node_scans.restamping import Restamping
 from caerlsm_ros.placing.scans.motion import advanced
 from caerlsm_ros.placing.trajectory.node_segments import placed
 from caerlsm_ros.records.stamps import SECOND, StampWatcher

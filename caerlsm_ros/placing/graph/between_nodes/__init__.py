@@ -1,0 +1,1 @@
+"""The scans that slam_toolbox made no node of."""

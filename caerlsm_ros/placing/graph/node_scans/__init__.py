@@ -1,0 +1,1 @@
+"""Which scan each node was made from."""
