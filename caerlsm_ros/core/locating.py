@@ -42,4 +42,4 @@ def locate_on_walls(
         found = surfaces.locate(scan, (x, y, yaw + turn), FAR)
         if found.fit > best.fit + BETTER:
             best = found
-    return best
+    return surfaces.locate(scan, best.pose)  # once more, free of the pull to a rough guess

@@ -64,7 +64,8 @@ class Surfaces:
 
     def sharpness(self, scan: Scan, guess: Pose) -> float:
         """Return the best fit of that part of a scan that overlaps the surfaces."""
-        return self.locate(scan, guess, FAR).fit / max(self._registration.overlap, MIN_OVERLAP)
+        pose, fit = self.locate(scan, guess, FAR)
+        return fit / max(self._registration.overlap_at(*pose, 2.0 * FAR), MIN_OVERLAP)
 
     def move(self, moved: Callable[[Floats], Floats]) -> None:
         """Move each surface with the laser that saw it; `moved` maps poses (N, 3) to new ones."""

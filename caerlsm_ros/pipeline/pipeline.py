@@ -51,8 +51,8 @@ class Pipeline:
         self.mapper = _resumed(resume, config, warn) if resume else Mapper(config)
         self.revision = 0
         """Rises whenever the map changes. Whoever draws or saves the map watches it."""
-        self._placer = Placer(config, resume, warn)
         self._monitor = FitMonitor(config.max_range, warn)
+        self._placer = Placer(config, resume, self._monitor.relay)
         self._mappers = {0: self.mapper}
         self._config, self._on_reset, self._observer = config, on_reset, observer
         self._warn = warn

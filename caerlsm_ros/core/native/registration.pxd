@@ -13,18 +13,19 @@ cdef class Registration:
     cdef Cloud cloud
     cdef vector[spot_t] spots
     cdef vector[pairing_t] pairs
-    cdef readonly double overlap
 
     @cython.locals(slot=long, count=long, taken=long)
     cdef int begin(self) except -1
     @cython.locals(scale=double, moved=double)
     cpdef locate(self, double x, double y, double yaw, double coarsest)
     cpdef fit_at(self, double x, double y, double yaw)
+    @cython.locals(slot=size_t, near=long)
+    cpdef overlap_at(self, double x, double y, double yaw, double reach)
     cdef surfel_t* partner(self, size_t slot, spot_t spot, double reach)
     @cython.locals(
         slot=size_t, reach=double, paired=long, xx=double, xy=double, yy=double, xt=double,
         yt=double, tt=double, gx=double, gy=double, gt=double,
     )
     cdef pose_t step(self, pose_t pose, pose_t guess, double scale)
-    @cython.locals(slot=size_t, total=double, share=double)
+    @cython.locals(slot=size_t, total=double)
     cdef double fit(self, pose_t pose)

@@ -38,8 +38,6 @@ class Registration:
     if False:
         spots: Vector[Spot]
         pairs: Vector[Pairing]
-        overlap: float
-        """The share of the spots that were near a surfel at all, at the last fit."""
 
     def __init__(self, surfels: "Surfels", cloud: "Cloud") -> None:
         self.surfels, self.cloud = surfels, cloud
@@ -74,6 +72,15 @@ class Registration:
     def fit_at(self, x: float, y: float, yaw: float) -> float:
         self.begin()
         return self.fit(Pose2(x, y, yaw))
+
+    def overlap_at(self, x: float, y: float, yaw: float, reach: float) -> float:
+        """Return the share of the spots that have a surfel within `reach`."""
+        self.begin()
+        c, s, near = cos(yaw), sin(yaw), 0
+        for slot in range(self.spots.size()):
+            if self.surfels.nearest(placed(self.spots[slot], x, y, c, s), reach):
+                near += 1
+        return near / (1.0 * self.spots.size()) if near else 0.0
 
     def partner(self, slot: int, spot: Spot, reach: float) -> Surfel:
         pair = cython.address(self.pairs[slot])
@@ -120,14 +127,12 @@ class Registration:
 
     def fit(self, pose: Pose2) -> float:
         c, s = cos(pose.yaw), sin(pose.yaw)
-        total = self.overlap = 0.0
-        share = 1.0 / self.spots.size() if self.spots.size() else 0.0
+        total = 0.0
         for slot in range(self.spots.size()):
             spot = placed(self.spots[slot], pose.x, pose.y, c, s)
             surfel = self.partner(slot, spot, MIN_REACH)
             if surfel and hypot(spot.x - surfel.x, spot.y - surfel.y) <= MIN_REACH:
                 error = ((spot.x - surfel.x) * surfel.nx + (spot.y - surfel.y) * surfel.ny) / MISFIT
-                self.overlap += share
                 if fabs(error) < 1.0:
                     total += 1.0 - error * error
-        return min(total * share, 1.0)
+        return total / self.spots.size() if self.spots.size() else 0.0

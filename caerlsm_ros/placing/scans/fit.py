@@ -30,6 +30,10 @@ ADVICE = {
 }
 
 
+class Cause(str):
+    """A warning that says why scans do not fit the map, so that no other need guess."""
+
+
 @dataclass(frozen=True)
 class Fit:
     explained: float | None = None
@@ -56,8 +60,15 @@ class FitMonitor:
 
     def __init__(self, max_range: float, warn: Callable[[str], None]) -> None:
         self._max_range, self._warn = max_range, warn
+        self._cause = ""
         self._storage = np.zeros(MAX_SAMPLES, _SAMPLE)
         self.reset()
+
+    def relay(self, warning: str) -> None:
+        """Pass on a warning of the stages that place the scans."""
+        if isinstance(warning, Cause):
+            self._cause = warning
+        self._warn(str(warning))
 
     def reset(self) -> None:
         self.fit = Fit()
@@ -100,8 +111,9 @@ class FitMonitor:
         explained = int(seen["explained"].sum()) / returns if returns else None
         deadline = math.inf if now is None else now - PATIENCE
         places = _wrong_places(seen["pose"], np.flatnonzero(seen["wrong_since"] < deadline))
-        self.fit = Fit(explained, _message(places, source) if places else "")
-        if new := [place for place in places if _is_elsewhere(place, self._said)]:
+        self.fit = Fit(explained, str(self._cause or _message(places, source)) if places else "")
+        new = [place for place in places if _is_elsewhere(place, self._said)]
+        if new and not self._cause:
             self._said += new
             self._warn(_message(new, source))
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from caerlsm_ros.core.deskewing import deskewed
 from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.core.surfaces import Surfaces
+from caerlsm_ros.placing.scans.fit import Cause
 from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, scaled, step_between
 from caerlsm_ros.placing.scans.sighting import Sighting
 from caerlsm_ros.placing.scans.tracking import MIN_INTERVAL_NS, ScanTracker
@@ -158,10 +159,13 @@ class SweepFilter:
             return
         if self._trials.spacing != 1.0:
             claimed = math.degrees(abs(moving.scan.angle_increment) * len(moving.scan.ranges))
+            true = claimed * self._trials.spacing
             self._warn(
-                f"The scans of {self._name} claim a field of view of {claimed:.0f} degrees, but "
-                f"agree best with about {claimed * self._trials.spacing:.0f}, so the map will be "
-                "wrong; correct angle_min and angle_increment in the lidar's driver"
+                Cause(
+                    f"The scans of {self._name} do not fit the map: they claim a field of view of "
+                    f"{claimed:.0f} degrees, but agree best with about {true:.0f}; "
+                    "correct angle_min and angle_increment in the lidar's driver"
+                )
             )
         elif self._trials.sweep:
             order = ", last beam first" if self.seconds < 0.0 else ""

@@ -77,7 +77,7 @@ def test_a_wrong_field_of_view_is_named(true, claimed):
         )
         for s in drive.scans()
     ]
-    said = [text for text in mapped(drive.records(scans=scans))[1] if "do not fit" not in text]
+    said = mapped(drive.records(scans=scans))[1]
     assert "angle_increment" in only_message(said)
     assert float(re.search(r"about (\d+)", said[0])[1]) == pytest.approx(true, rel=0.08)
 
