@@ -30,7 +30,7 @@ def run() -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
         mapping = ["-m", "caerlsm_ros.cli", "map", str(bag), "-o", f"{folder}/walls.csv"]
         commands = (mapping, ["-c", BASELINE, str(bag)])
-        rounds = [[_cpu_seconds(command) for command in commands] for _ in range(REPEATS)]
+        rounds = [[cpu_seconds(command) for command in commands] for _ in range(REPEATS)]
     ours, baseline = map(min, zip(*rounds, strict=True))
     return [
         Row(
@@ -42,7 +42,7 @@ def run() -> list[Row]:
     ]
 
 
-def _cpu_seconds(arguments: list[str]) -> float:
+def cpu_seconds(arguments: list[str]) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)

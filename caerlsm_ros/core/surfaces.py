@@ -16,7 +16,6 @@ NEAR = 0.15
 """Metres by which a good guess misplaces a scan's points."""
 FAR = 0.4
 """The same for a rough one."""
-MIN_OVERLAP = 0.2
 
 
 class Location(NamedTuple):
@@ -61,11 +60,6 @@ class Surfaces:
         """Return the fit of a scan at exactly this pose."""
         self._read(scan)
         return self._registration.fit_at(*pose)
-
-    def sharpness(self, scan: Scan, guess: Pose) -> float:
-        """Return the best fit of that part of a scan that overlaps the surfaces."""
-        pose, fit = self.locate(scan, guess, FAR)
-        return fit / max(self._registration.overlap_at(*pose, 2.0 * FAR), MIN_OVERLAP)
 
     def move(self, moved: Callable[[Floats], Floats]) -> None:
         """Move each surface with the laser that saw it; `moved` maps poses (N, 3) to new ones."""

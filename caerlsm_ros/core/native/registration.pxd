@@ -19,8 +19,6 @@ cdef class Registration:
     @cython.locals(scale=double, moved=double)
     cpdef locate(self, double x, double y, double yaw, double coarsest)
     cpdef fit_at(self, double x, double y, double yaw)
-    @cython.locals(slot=size_t, near=long)
-    cpdef overlap_at(self, double x, double y, double yaw, double reach)
     cdef surfel_t* partner(self, size_t slot, spot_t spot, double reach)
     @cython.locals(
         slot=size_t, reach=double, paired=long, xx=double, xy=double, yy=double, xt=double,

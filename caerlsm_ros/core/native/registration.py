@@ -73,15 +73,6 @@ class Registration:
         self.begin()
         return self.fit(Pose2(x, y, yaw))
 
-    def overlap_at(self, x: float, y: float, yaw: float, reach: float) -> float:
-        """Return the share of the spots that have a surfel within `reach`."""
-        self.begin()
-        c, s, near = cos(yaw), sin(yaw), 0
-        for slot in range(self.spots.size()):
-            if self.surfels.nearest(placed(self.spots[slot], x, y, c, s), reach):
-                near += 1
-        return near / (1.0 * self.spots.size()) if near else 0.0
-
     def partner(self, slot: int, spot: Spot, reach: float) -> Surfel:
         pair = cython.address(self.pairs[slot])
         if fabs(spot.x - pair.x) + fabs(spot.y - pair.y) > SLACK:

@@ -146,9 +146,11 @@ class SweepFilter:
                 for earlier in self._window
                 if MIN_TURN < abs(step_between(earlier.pose, moving.pose)[2]) < MAX_TURN
             ]
-            for earlier in partners[: 2 if self._held else 1]:
-                self._trials.run(earlier, moving)
-                self._fastest += (rate - self._fastest) / min(len(self._trials), ENOUGH_TRIALS)
+            for earlier in partners:
+                if len(self._trials) < count + (2 if self._held else 1):
+                    self._trials.run(earlier, moving)
+            if len(self._trials) > count:
+                self._fastest += (rate - self._fastest) / min(count + 1, ENOUGH_TRIALS)
                 self._say(moving)
         # A slow turn must add up to a trial too, so the window then keeps only some scans.
         if not self._window or apart(self._window[-1].pose, moving.pose) > 0.15:
@@ -158,7 +160,7 @@ class SweepFilter:
         if self._said or len(self._trials) < SAY_AFTER:
             return
         if self._trials.spacing != 1.0:
-            claimed = math.degrees(abs(moving.scan.angle_increment) * len(moving.scan.ranges))
+            claimed = math.degrees(abs(moving.scan.angle_increment) * (len(moving.scan.ranges) - 1))
             true = claimed * self._trials.spacing
             self._warn(
                 Cause(

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from caerlsm_ros.core.deskewing import deskewed
-from caerlsm_ros.core.geometry import Floats, Pose
+from caerlsm_ros.core.geometry import Floats, Pose, transform, wrap
 from caerlsm_ros.core.scan import Scan
-from caerlsm_ros.core.surfaces import Surfaces
+from caerlsm_ros.core.surfaces import FAR, Surfaces
 from caerlsm_ros.placing.scans.motion import STILL, scaled, step_between
 
 SWEEPS = np.arange(-9, 10, 2) / 8.0
@@ -20,6 +20,8 @@ CHORD = 0.3
 """Radians between the three returns that are asked to lie on a line."""
 STRAIGHT = 0.03
 """Metres."""
+FULL_CIRCLE = 6.1
+MIN_COMMON = 0.4
 MIN_TRIALS = 6
 SURE = 4.0
 """Standard errors by which a candidate must fit better."""
@@ -54,11 +56,14 @@ class BeamTrials:
     def run(self, first: Moving, second: Moving) -> None:
         """Match the two scans under every candidate, and judge all the trials so far."""
         x, y, turn = step_between(first.pose, second.pose)
-        fits = []
+        common = _common_part(first, second)
+        if common is None:
+            return
+        spacing = self._straightest_spacing(second.scan)
+        second, fits = second._replace(scan=common), []
         for sweep in SWEEPS.tolist():
             pair = [deskewed(one.scan, scaled(one.velocity, sweep)) for one in (first, second)]
             fits.append(self._match(pair, (x, y, turn)))
-        spacing = self._straightest_spacing(second.scan)
         pair = [_spread(one.scan, spacing) for one in (first, second)]
         fits.append(self._match(pair, (x, y, turn * spacing)))
         self._fits.append(fits)
@@ -75,10 +80,9 @@ class BeamTrials:
         )
 
     def _match(self, pair: list[Scan], guess: Pose) -> float:
-        """Bending a scan also changes how much two overlap, which must not count."""
         self._surfaces.clear()
         self._surfaces.add_scan(pair[0], STILL)
-        return self._surfaces.sharpness(pair[1], guess)
+        return self._surfaces.locate(pair[1], guess, FAR).fit
 
     def _judge(self, fits: Floats, spacing: float) -> None:
         means, count = fits.mean(axis=0), len(SWEEPS)
@@ -86,19 +90,46 @@ class BeamTrials:
         gains = fits[:, sweep] - fits[:, count - 1 - sweep]
         # A verdict, once reached, needs less to stand.
         needed = (1.0 if self.sweep else SURE) * gains.std(ddof=1) / np.sqrt(len(gains))
+        over_none = means[sweep] - means[count // 2 - 1 : count // 2 + 1].max()
+        is_sure = gains.mean() > max(MIN_GAIN, needed)
+        is_sure &= over_none > (0.0 if self.sweep else 0.5 * MIN_GAIN)
         self.sweep, self.spacing = 0.0, 1.0
         is_flat = len(self) < 3 * MIN_TRIALS and np.ptp(means[:count]) < 2.0 * MIN_GAIN
         is_hinted = gains.mean() > 0.5 * MIN_GAIN or is_flat
-        self.in_doubt = bool(is_hinted and gains.mean() <= max(MIN_GAIN, needed))
+        self.in_doubt = bool(is_hinted and not is_sure)
         if spacing != 1.0 and means[count] > means[sweep]:
             self.spacing = spacing
-        elif gains.mean() > max(MIN_GAIN, needed):
+        elif is_sure:
             middle = min(max(sweep, 1), count - 2)
             before, at, after = means[middle - 1 : middle + 2]
             bend = 2.0 * at - before - after
             offset = 0.5 * (after - before) / bend if bend > 0.0 else sweep - middle
             peak = np.clip(SWEEPS[middle] + offset * (SWEEPS[1] - SWEEPS[0]), -1.0, 1.0)
             self.sweep = float(peak) if abs(peak) > SWEEPS[count // 2] else 0.0
+
+
+def _common_part(first: Moving, second: Moving) -> Scan | None:
+    """Return what both lasers faced of the second scan, or None if that is little.
+
+    Otherwise a candidate would gain by bending the two fans into more overlap.
+    """
+    fan, scan = first.scan, second.scan
+    width = fan.angle_increment * len(fan.ranges)
+    if abs(width) > FULL_CIRCLE:
+        return scan
+    ranges = np.where(scan.ranges < scan.range_max, np.maximum(scan.ranges, 0.0), 0.0)
+    angles = scan.angle_min + scan.angle_increment * np.arange(len(ranges))
+    points = ranges[:, None] * np.column_stack((np.cos(angles), np.sin(angles)))
+    x, y = transform(step_between(first.pose, second.pose), points).T
+    bend = 0.5 * SWEEPS[-1] * (abs(first.velocity[2]) + abs(second.velocity[2]))
+    faced = (
+        abs(wrap(np.arctan2(y, x) - fan.angle_min - 0.5 * width)) < 0.5 * abs(width) - bend - 0.1
+    )
+    if not len(faced) or faced.mean() < MIN_COMMON:
+        return None
+    return Scan(
+        ranges * faced, scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max
+    )
 
 
 def _straight_triples(scan: Scan, max_range: float) -> Floats:
