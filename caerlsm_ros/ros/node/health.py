@@ -34,6 +34,7 @@ class Health:
         self._frame_check = FrameCheck(node, config, sources)
         self._seen: Counter[str] = Counter()
         self._heard_at: dict[str, float] = {}
+        self._nodes, self._mapped_at = 0, -math.inf
         self._suspicion, self._suspected_at = "", 0.0
         self._logged_at: dict[str, float] = {}
         self._notes: list[str] = []
@@ -43,6 +44,8 @@ class Health:
         now, received = time.monotonic(), self._sources.inputs.received
         self._heard_at.update(dict.fromkeys(received - self._seen, now))
         self._seen = received.copy()
+        if (nodes := self._pipeline.counters.nodes) != self._nodes:
+            self._nodes, self._mapped_at = nodes, now
 
         self._tell_of_corrections()
         suspicion = self._diagnose(now)
@@ -146,7 +149,8 @@ class Health:
                 f"No graph on {topic(GRAPH_MARKERS)}, so loop closures are not followed; "
                 "lower slam_toolbox's map_update_interval, and leave its interactive mode"
             )
-        if self._sources.stray_poses >= STRAY_POSES:
+        # A filter's stamps that are a little off still make nodes.
+        if self._sources.stray_poses >= STRAY_POSES and now - self._mapped_at > PATIENCE:
             return (
                 f"The poses on {topic(POSE)} are not stamped like any scan on {topic(SCAN)}; "
                 "give this node the scan topic that slam_toolbox reads"

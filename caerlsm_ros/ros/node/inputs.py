@@ -43,7 +43,7 @@ class Inputs:
 
     def __init__(self, node: Node) -> None:
         self.received: Counter[str] = Counter()
-        self.dropped: Counter[str] = Counter()
+        self.dropped: Counter[str] = Counter({"": 0})  # another thread counts here, and adds no key
         self.arrival_ns = 0
         """When the message that is being handled came, by this computer's clock."""
         self._node, self._group = node, _Polled()
@@ -69,7 +69,7 @@ class Inputs:
                 quick = reader.from_bytes(data)
                 handle(quick or reader.from_object(deserialize_message(data, message_type)))
             except Exception as error:
-                self._drop(topic, error)
+                self.drop(topic, error)
 
         self._subscriptions[topic] = self._node.create_subscription(
             message_type, topic, receive, qos, callback_group=self._group, raw=True
@@ -101,13 +101,14 @@ class Inputs:
                     times = info["source_timestamp"], info["received_timestamp"]
                     arrivals.append(_Arrival(*times, subscription, data))
         except RuntimeError as error:
-            self._drop(topic, error)
+            self.drop(topic, error)
         return arrivals
 
-    def _drop(self, topic: str, error: Exception) -> None:
+    def drop(self, topic: str, error: Exception) -> None:
+        """Count a bad message; its topic may be unknown by now."""
+        where = f" on {self._node.resolve_topic_name(topic)}" if topic else ""
         self.dropped[topic] += 1
         self._node.get_logger().warning(
-            f"Dropped a bad message on {self._node.resolve_topic_name(topic)} "
-            f"({self.dropped[topic]} so far): {error}",
+            f"Dropped a bad message{where} ({self.dropped[topic]} so far): {error}",
             throttle_duration_sec=LOG_PERIOD,
         )

@@ -77,7 +77,9 @@ class Lidars:
         locator, scans = self.locator, self._inputs.received[SCAN]
         self.is_locating, self._located = locator.located > self._located, locator.located
         is_mounted = all(laser.mount for laser in locator.lasers)
-        if scans == self._scans and is_mounted:  # no later scan will make the waiting ones due
+        if (
+            scans and scans == self._scans and is_mounted
+        ):  # no later scan will make the waiting ones due
             self.finish()
         self._scans = scans
         if self._listener:

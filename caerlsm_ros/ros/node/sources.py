@@ -1,8 +1,7 @@
 """Everything that the node listens to, turned into records for the pipeline."""
 
-import importlib
-import time
 from collections import deque
+from collections.abc import Callable
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
@@ -10,7 +9,6 @@ from visualization_msgs.msg import MarkerArray
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.settings import SettingError
-from caerlsm_ros.pipeline.pipeline import Pipeline
 from caerlsm_ros.records.types import NodePose, Record, StampedScan
 from caerlsm_ros.ros import qos
 from caerlsm_ros.ros.node.inputs import Inputs
@@ -27,7 +25,11 @@ class Sources:
     """Subscribes to what `pose_source` needs, as far as its messages are installed."""
 
     def __init__(
-        self, node: Node, config: Config, pipeline: Pipeline, extra_topics: tuple[str, ...]
+        self,
+        node: Node,
+        config: Config,
+        feed: Callable[[Record], None],
+        extra_topics: tuple[str, ...],
     ) -> None:
         self.inputs = Inputs(node)
         self.newest_scan: StampedScan | None = None
@@ -36,14 +38,11 @@ class Sources:
         """How many poses in a row were stamped like no recent scan."""
         self._scan_stamps: deque[int] = deque(maxlen=REMEMBERED_STAMPS)
         self._pose_stamp = -1
-        self.slowest_feed = 0.0
-        """Seconds; whoever reports it clears it."""
-        self._node, self._pipeline = node, pipeline
+        self._feed = feed
         self.lidars = Lidars(node, self.inputs, config, extra_topics, self._feed, self._note_scan)
         if config.pose_source not in ("tf", "scans"):
             self.inputs.subscribe(POSE, PoseWithCovarianceStamped, qos.EVENTS, self._take_pose)
             self.inputs.subscribe(GRAPH_MARKERS, MarkerArray, qos.SNAPSHOTS, self._feed)
-            importlib.import_module("scipy.linalg")  # or the first closure would stall the scans
         if config.pose_source in ("auto", "pose_graph"):
             self._listen_to_events(config)
         self.lidars.refresh()
@@ -76,8 +75,3 @@ class Sources:
     def _note_scan(self, scan: StampedScan) -> None:
         self.newest_scan = scan
         self._scan_stamps.append(scan.stamp_ns)
-
-    def _feed(self, record: Record) -> None:
-        started = time.perf_counter()
-        self._pipeline.feed(record)
-        self.slowest_feed = max(self.slowest_feed, time.perf_counter() - started)

@@ -1,6 +1,6 @@
 """The ROS 2 node: topics into a Pipeline, and its map out to markers and a file."""
 
-import dataclasses
+import functools
 import time
 from collections.abc import Callable
 
@@ -10,7 +10,9 @@ from std_srvs.srv import Trigger
 
 from caerlsm_ros.files.errors import FileError
 from caerlsm_ros.pipeline.pipeline import Pipeline
+from caerlsm_ros.pipeline.thread import PipelineThread
 from caerlsm_ros.placing.trajectory.state import MapState
+from caerlsm_ros.records.types import Record
 from caerlsm_ros.ros.node.diagnostics import Diagnostics
 from caerlsm_ros.ros.node.display import Display
 from caerlsm_ros.ros.node.health import Health
@@ -18,7 +20,7 @@ from caerlsm_ros.ros.node.inputs import LOG_PERIOD
 from caerlsm_ros.ros.node.map_file import MapFile
 from caerlsm_ros.ros.node.parameters import Parameters
 from caerlsm_ros.ros.node.saving import Saver
-from caerlsm_ros.ros.node.sources import GRAPH_MARKERS, POSE, SCAN, Sources
+from caerlsm_ros.ros.node.sources import SCAN, Sources
 
 POLL_PERIOD = 0.05
 UPKEEP_PERIOD = 1.0
@@ -36,9 +38,12 @@ class WallMapperNode(Node):
         self._saver = Saver(self, self._pipeline, file) if file else None
         self._display = Display(self, self._pipeline, self._settings)
         self._settings.on_change = self._display.redraw
-        self._sources = Sources(self, config, self._pipeline, self._settings.node.extra_scan_topics)
+        self._has_fed = False
+        self._sources = Sources(self, config, self._feed, self._settings.node.extra_scan_topics)
+        drop = functools.partial(self._sources.inputs.drop, "")
+        self._thread = PipelineThread(self._pipeline, on_error=drop)
         self._health = Health(self, config, self._pipeline, self._sources)
-        self._diagnostics = Diagnostics(self)
+        self._diagnostics = Diagnostics(self, self._pipeline, self._sources)
         self._announced_source = self._pipeline.source
         self.create_service(Trigger, "~/save", self._save)
         self.create_service(Trigger, "~/reset", self._reset)
@@ -53,11 +58,12 @@ class WallMapperNode(Node):
 
     def close(self) -> None:
         """Save the map, or raise FileError."""
-        self._display.close()
         try:
             if self._saver:
-                self._sources.inputs.poll()
-                self._sources.lidars.finish()
+                self._attend(self._sources.inputs.poll, self._sources.lidars.finish)
+            self._thread.stop()
+            self._display.close()
+            if self._saver:
                 self._pipeline.finish()
                 self._saver.close()
         finally:
@@ -71,6 +77,8 @@ class WallMapperNode(Node):
             pipeline = Pipeline(config, resume=saved, on_reset=self._retire, warn=self._warn)
         except ValueError as error:
             raise FileError(file.path, str(error), "move it away, or change map_file") from error
+        if saved.wall_map.config.map_frame != config.map_frame:
+            file.retire(saved)  # before a save relabels it
         self.get_logger().info(f"Resumed {len(saved.wall_map.walls)} walls from {file.path}")
         return pipeline
 
@@ -88,7 +96,7 @@ class WallMapperNode(Node):
             response.message = "No map_file is set; start the node with map_file:=walls.json"
             return response
         try:
-            self._saver.save_now()
+            self._thread.call(self._saver.save_now)
         except FileError as error:
             response.message = str(error)
             self.get_logger().error(f"Cannot save the map: {error}")
@@ -97,26 +105,35 @@ class WallMapperNode(Node):
         return response
 
     def _reset(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._pipeline.reset()
-        self._display.redraw()
+        self._thread.call(self._start_afresh)
         if self._saver and not self._save(request, response).success:
             response.message = f"Started a new map, and will retry saving: {response.message}"
         else:
             response.success, response.message = True, "Started a new map"
         return response
 
+    def _start_afresh(self) -> None:
+        self._pipeline.reset()
+        self._display.redraw()
+
     def _poll(self) -> None:
-        self._attend(self._sources.inputs.poll, self._display.redraw_if_changed)
+        self._attend(self._sources.inputs.poll)
+        if self._has_fed:
+            self._has_fed = False
+            self._thread.submit(self._display.redraw_if_changed)
+
+    def _feed(self, record: Record) -> None:
+        self._has_fed = True
+        self._thread.feed(record)
 
     def _tick(self) -> None:
-        self._attend(
-            self._sources.lidars.refresh,
-            self._review_fit,
-            self._autosave,
-            self._announce_source,
-            self._health.check,
-            self._report,
-        )
+        self._attend(self._sources.lidars.refresh, self._health.check, self._report)
+        self._thread.submit(self._keep_up)
+
+    def _keep_up(self) -> None:
+        """On the pipeline's thread."""
+        redraw = self._display.redraw_if_changed
+        self._attend(self._review_fit, self._autosave, self._announce_source, redraw)
 
     def _attend(self, *duties: Callable[[], None]) -> None:
         """Do each duty, whatever became of the others."""
@@ -140,30 +157,12 @@ class WallMapperNode(Node):
             self.get_logger().info(f"Pose source: {self._announced_source}")
 
     def _report(self) -> None:
-        error = self._saver.error if self._saver else ""
-        warning = self._health.trouble or self._pipeline.fit.warning
-        self._diagnostics.publish(self._figures(), warning=warning, error=error)
-
-    def _figures(self) -> dict[str, object]:
-        sources = self._sources
-        received, rates = sources.inputs.received, self._diagnostics.rates(sources.inputs.received)
-        slowest, sources.slowest_feed = sources.slowest_feed, 0.0
-        counters = dataclasses.asdict(self._pipeline.counters)
-        del counters["poses"]  # less than what came
-        explained = self._pipeline.fit.explained
-        return {
-            "pose_source": self._pipeline.source,
+        figures: dict[str, object] = {
             "walls": self._display.walls,
-            "explained": "" if explained is None else f"{explained:.2f}",
-            "scans": received[SCAN],
-            "scan_rate_hz": rates.get(SCAN, 0.0),
-            "poses": received[POSE],
-            "pose_rate_hz": rates.get(POSE, 0.0),
-            "graphs": received[GRAPH_MARKERS],
-            **counters,
-            "bad_messages": sources.inputs.dropped.total(),
-            "scans_without_tf": sources.lidars.locator.missed,
-            "slowest_message_ms": 1e3 * slowest,
+            "slowest_message_ms": 1e3 * self._thread.take_slowest(),
             "markers_ms": 1e3 * self._display.seconds,
             "save_ms": 1e3 * self._saver.seconds if self._saver else 0.0,
         }
+        warning = self._health.trouble or self._pipeline.fit.warning
+        error = self._saver.error if self._saver else ""
+        self._diagnostics.publish(figures, warning=warning, error=error)

@@ -16,7 +16,7 @@ from caerlsm_ros.records.types import MarkerGraph, NodePose, StampedScan
 def test_each_trouble_is_named_once_with_its_cure(start, stack):
     scan = next(record for record in drive() if isinstance(record, StampedScan))
     blind = dataclasses.replace(scan, scan=Scan(np.zeros(541), -2.0, 0.01, 0.0, 20.0))
-    stray = NodePose(scan.stamp_ns + 1, (0.0, 0.0, 0.0))
+    stray = NodePose(scan.stamp_ns + 10**12, (0.0, 0.0, 0.0))
     pose = NodePose(scan.stamp_ns, (0.0, 0.0, 0.0))
     graph = next(record for record in drive() if isinstance(record, MarkerGraph))
     cases = [

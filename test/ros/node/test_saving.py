@@ -56,6 +56,13 @@ def test_saved_at_shutdown_then_resumed_and_moved_by_a_new_closure(mapping, path
     assert not others(path)
 
 
+def test_a_map_is_kept_before_another_map_frame_relabels_it(mapping, path):
+    assert mapping(drive()).stop() == 0
+    live = mapping(map_frame="site")
+    live.until(lambda: others(path))
+    assert [load_state(each).wall_map.config.map_frame for each in others(path)] == ["map"]
+
+
 def test_autosave_writes_only_a_changed_map(mapping, path):
     live = mapping(drive(), autosave_period=1)
     live.until(lambda: path.exists() and same_walls(saved(path), live.seen.segments()))
