@@ -130,14 +130,18 @@ def memory_rows() -> list[Row]:
             return pool.submit(memory_gained, *arguments).result()
 
     short, long = in_new_process(long_drive, 200, 2000)
-    settled, later = in_new_process(standing, 120, 3720)
+    settled, later = in_new_process(standing, 300, 3900)
     return [
         Row(
             "memory over a drive of 2 km through new halls, against over its first 200 m",
             f"{long / short:.1f}x ({long / 1e6:.1f} MB and {short / 1e6:.1f} MB)",
             "at most 10x",
         ),
-        Row("memory gained in an hour of standing", f"{(later - settled) / 1e3:.0f} KB", "none"),
+        Row(
+            "memory gained in an hour of standing, after 5 min",
+            f"{(later - settled) / 1e3:.0f} KB",
+            "none",
+        ),
     ]
 
 

@@ -49,18 +49,29 @@ class Unpacked(io.RawIOBase):
         self.source = source
         self.compression = name
         self.cut = False
+        self._damage: DecompressionError | None = None
         self._stream, self._errors = _open(source, name)
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        piece = self.piece(len(buffer))
-        buffer[: len(piece)] = piece
-        return len(piece)
+        """Fill it all: work between small pieces would push bzip2's tables out of the cache."""
+        size = 0
+        try:
+            while size < len(buffer) and (piece := self.piece(len(buffer) - size)):
+                buffer[size : size + len(piece)] = piece
+                size += len(piece)
+        except DecompressionError as error:
+            self._damage = error
+            if not size:
+                raise
+        return size
 
     def piece(self, most: int) -> bytes:
         """Return the next bytes without copying them; none at the end."""
+        if self._damage:
+            raise self._damage
         try:
             return bytes(self._stream.read1(most))
         except EOFError:

@@ -8,7 +8,7 @@ from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.core.surfaces import NEAR, Surfaces
 from caerlsm_ros.core.walls import WallMap
-from caerlsm_ros.placing.scans.anchor import Anchor, Shift
+from caerlsm_ros.placing.scans.anchor import YOUNG_JUMP, Anchor, Shift
 from caerlsm_ros.placing.scans.lidar import Lidar
 from caerlsm_ros.placing.scans.lidars import Lidars
 from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, step_between
@@ -59,7 +59,7 @@ class Aligner:
         corrected = lidar.corrected(sighting)
         if lidar.pacing.odometry_is_stuck:
             corrected = corrected._replace(odometry=None)
-        laser = self._locate(corrected)
+        laser = self._locate(lidar.frame, corrected)
         if self._tracker.is_blind:
             return
         given = corrected.given and advanced(corrected.given, corrected.mount)
@@ -84,8 +84,13 @@ class Aligner:
         if shift and self._saved_pose is None:
             self._move(shift)
             yield shift
+        elif shift and apart(shift.of(laser), laser) > YOUNG_JUMP:
+            # A saved map stays where it is: the robot is what the localiser has moved.
+            self._surfaces.clear()
+            self._surfaces.add_walls(self._saved_walls)
+            self._tracker.pose = shift.of(self._tracker.pose)
 
-    def _locate(self, sighting: Sighting) -> Pose:
+    def _locate(self, frame: str, sighting: Sighting) -> Pose:
         """Return the laser's pose."""
         stamp_ns, scan, mount, odometry, given = sighting
         if self._first is None:
@@ -94,7 +99,7 @@ class Aligner:
             return advanced(self._first, mount)
         # A recording that starts over, or a robot that was carried, is at one of these.
         places = [given or self._first]
-        pose, self.fit = self._tracker.track(scan, stamp_ns, odometry, mount, places)
+        pose, self.fit = self._tracker.track(scan, stamp_ns, odometry, mount, places, frame)
         return advanced(pose, mount)
 
     def _first_pose(self, sighting: Sighting) -> Pose:

@@ -22,6 +22,7 @@ class Lidar:
         self, frame: str, config: Config, warn: Callable[[str], None], timed: bool
     ) -> None:
         name = f"the lidar {frame!r}"
+        self.frame = frame
         self.pacing = Pacing(config)
         self._timed = timed
         self._sweep = SweepFilter(name, config.max_range, warn)

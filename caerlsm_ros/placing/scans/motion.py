@@ -1,8 +1,9 @@
-"""Planar motions on plain floats: for one pose, numpy costs more than matching a scan does."""
-
-import math
+"""Planar motions on plain floats, compiled: for one pose, numpy costs as much as a match."""
 
 from caerlsm_ros.core.geometry import Pose
+
+if False:  # for mypy
+    from math import cos, fabs, hypot, pi, remainder, sin
 
 STILL: Pose = (0.0, 0.0, 0.0)
 LEVER = 4.0
@@ -12,29 +13,28 @@ LEVER = 4.0
 def advanced(pose: Pose, step: Pose) -> Pose:
     """Return where a step, given in the frame of `pose`, leads."""
     x, y, yaw = pose
-    cos, sin = math.cos(yaw), math.sin(yaw)
-    return (
-        x + cos * step[0] - sin * step[1],
-        y + sin * step[0] + cos * step[1],
-        math.remainder(yaw + step[2], math.tau),
-    )
+    dx, dy, turn = step
+    c, s = cos(yaw), sin(yaw)
+    return x + c * dx - s * dy, y + s * dx + c * dy, remainder(yaw + turn, 2.0 * pi)
 
 
 def step_between(start: Pose, end: Pose) -> Pose:
     """Return the step that leads from `start` to `end`."""
-    cos, sin = math.cos(start[2]), math.sin(start[2])
-    dx, dy = end[0] - start[0], end[1] - start[1]
-    return cos * dx + sin * dy, cos * dy - sin * dx, math.remainder(end[2] - start[2], math.tau)
+    x, y, yaw = start
+    end_x, end_y, end_yaw = end
+    c, s, dx, dy = cos(yaw), sin(yaw), end_x - x, end_y - y
+    return c * dx + s * dy, c * dy - s * dx, remainder(end_yaw - yaw, 2.0 * pi)
 
 
 def scaled(step: Pose, factor: float) -> Pose:
     """Return the step that the same arc makes in `factor` times the time."""
-    turn = 0.5 * (factor - 1.0) * step[2]
-    cos, sin = factor * math.cos(turn), factor * math.sin(turn)
-    return cos * step[0] - sin * step[1], sin * step[0] + cos * step[1], factor * step[2]
+    dx, dy, turn = step
+    bend = 0.5 * (factor - 1.0) * turn
+    c, s = factor * cos(bend), factor * sin(bend)
+    return c * dx - s * dy, s * dx + c * dy, factor * turn
 
 
 def apart(first: Pose, second: Pose) -> float:
     """Return roughly how far a scan's points move between two poses, in metres."""
-    turn = abs(math.remainder(first[2] - second[2], math.tau))
-    return math.hypot(first[0] - second[0], first[1] - second[1]) + LEVER * turn
+    dx, dy, turn = step_between(first, second)
+    return hypot(dx, dy) + LEVER * fabs(turn)

@@ -10,7 +10,7 @@ from caerlsm_ros.placing.scans.tracking import MIN_INTERVAL_NS
 FIRST_KEYFRAMES = 5
 """Taken without a move, so that a robot that stands sees its walls, the sparse ones too."""
 FIRST_INTERVAL_NS = 120_000_000
-MAX_INTERVAL_NS = 700_000_000
+MAX_INTERVAL_NS = 1_500_000_000
 """Between two matches: odometry that says nothing may be stuck."""
 STANDING = 0.02
 """Metres between two matches."""

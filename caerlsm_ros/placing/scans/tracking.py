@@ -1,7 +1,7 @@
 """Follows a robot from scan to scan: a guess from its motion, and other guesses if that fails."""
 
 import math
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 
 from caerlsm_ros.core.geometry import Pose
@@ -38,7 +38,7 @@ class ScanTracker:
         self._strides = deque([1.0], maxlen=10)
         self._odometry: Pose | None = None
         self._step, self._interval_ns = STILL, 0
-        self._fits: deque[float] = deque(maxlen=5)
+        self._fits: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=5))
 
     def start(self, pose: Pose, stamp_ns: int, odometry: Pose | None = None) -> None:
         """Go on from a known pose of the base, with the velocity so far."""
@@ -57,10 +57,11 @@ class ScanTracker:
         odometry: Pose | None = None,
         mount: Pose = STILL,
         places: Sequence[Pose] = (),
+        lidar: str = "",
     ) -> Location:
         """Return the base's pose at an upright scan. `odometry` is the base's, in any frame.
 
-        `places` are further poses at which the base may be.
+        `places` are further poses at which the base may be. Each `lidar` has its own usual fit.
         """
         interval_ns = stamp_ns - self._stamp_ns
         steps = [self.coasted(interval_ns), STILL]
@@ -70,19 +71,19 @@ class ScanTracker:
             steps.insert(0 if math.hypot(driven[0], driven[1]) <= longest else 2, driven)
         bases = [*(advanced(self.pose, step) for step in steps), *places]
         guesses = [advanced(base, mount) for base in bases]
-        laser, fit = self._search(scan, guesses)
+        laser, fit = self._search(scan, guesses, self._fits[lidar])
         self.surprise = apart(laser, guesses[0])
         pose = advanced(laser, step_between(mount, STILL))
         if interval_ns:  # two lidars may share a stamp
             self._step, self._interval_ns = step_between(self.pose, pose), interval_ns
             self._strides.append(math.hypot(self._step[0], self._step[1]))
         self.start(pose, stamp_ns, odometry)
-        self._fits.append(fit)
+        self._fits[lidar].append(fit)
         return Location(pose, fit)
 
-    def _search(self, scan: Scan, guesses: list[Pose]) -> Location:
+    def _search(self, scan: Scan, guesses: list[Pose], fits: deque[float]) -> Location:
         best = self.surfaces.locate(scan, guesses[0], NEAR)
-        usual = sorted(self._fits)[len(self._fits) // 2] if self._fits else 1.0
+        usual = sorted(fits)[len(fits) // 2] if fits else 1.0
         needed = best.fit + BETTER
         for guess in _retries(guesses):
             if best.fit >= SUSPECT * usual:
@@ -90,7 +91,7 @@ class ScanTracker:
             found = self.surfaces.locate(scan, guess, FAR)
             if found.fit > needed:
                 best, needed = found, found.fit + 0.2 * BETTER
-        self.is_blind = len(self._fits) > 1 and best.fit < BLIND * usual
+        self.is_blind = len(fits) > 1 and best.fit < BLIND * usual
         return Location(guesses[0], best.fit) if self.is_blind else best
 
 

@@ -167,3 +167,23 @@ def test_a_laser_that_pans_on_a_standing_robot_maps_all_round():
     along = pipeline.mapper.segments() @ (-1, -1j, 1, 1j)
     assert len(set(np.rint(np.angle(along[abs(along) > 1]) / (np.pi / 2)) % 4)) == 4
     assert said == []
+
+
+def test_a_lidar_that_starts_late_and_shares_no_view_is_mapped():
+    still = np.tile((3.0, 2.0, 0.0), (len(TIMES), 1))
+    front = Drive(6.0, 16.0, 120, path=still, mount=(0.2, 0, 0)).records()
+    back = Drive(6.0, 2.0, 120, path=still, mount=(-0.2, 0, 3.14), frame="back").records()
+    scans = sorted(front[1:] + back[5:], key=lambda located: located.scan.stamp_ns)
+    both, alone = mapped([front[0], back[0], *scans])[0], mapped(front)[0]
+    assert len(both.mapper.segments()) > len(alone.mapper.segments())
+
+
+def test_a_saved_map_stays_when_the_localiser_is_told_its_pose_late():
+    first, _ = mapped(records(TRUE, False)[:61])
+    poses = TRUE.copy()
+    poses[:80] = compose((40.0, 30.0, 1.0), poses[:80])
+    stream = records(poses, False)
+    second, _ = mapped([stream[0], *stream[71:]], resume=first.state())
+    rows = second.trajectory()
+    assert rows[: len(first.trajectory())] == first.trajectory()
+    assert rows[-1][2:4] == pytest.approx(DRIVE.truth([rows[-1][1]])[0, :2], abs=0.05)
