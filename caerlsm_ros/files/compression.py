@@ -49,6 +49,7 @@ class Unpacked(io.RawIOBase):
         self.source = source
         self.compression = name
         self.cut = False
+        self._ahead, self._stride = memoryview(b""), 4096
         self._damage: DecompressionError | None = None
         self._stream, self._errors = _open(source, name)
 
@@ -56,20 +57,26 @@ class Unpacked(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        """Fill it all: work between small pieces would push bzip2's tables out of the cache."""
-        size = 0
-        try:
-            while size < len(buffer) and (piece := self.piece(len(buffer) - size)):
-                buffer[size : size + len(piece)] = piece
-                size += len(piece)
-        except DecompressionError as error:
-            self._damage = error
-            if not size:
-                raise
+        if not self._ahead:
+            self._read_ahead()
+        size = min(len(buffer), len(self._ahead))
+        buffer[:size], self._ahead = self._ahead[:size], self._ahead[size:]
         return size
 
+    def _read_ahead(self) -> None:
+        """Take ever more at once: work between small pieces halves the speed of bzip2."""
+        ahead, self._stride = bytearray(), min(2 * self._stride, PIECE)
+        try:
+            while len(ahead) < self._stride and (piece := self.piece(self._stride)):
+                ahead += piece
+        except DecompressionError as error:
+            self._damage = error
+            if not ahead:
+                raise
+        self._ahead = memoryview(ahead)
+
     def piece(self, most: int) -> bytes:
-        """Return the next bytes without copying them; none at the end."""
+        """Return the next bytes without copying them; none at the end. Do not mix with `read`."""
         if self._damage:
             raise self._damage
         try:

@@ -70,7 +70,7 @@ class Lines:
     def __iter__(self) -> Iterator[tuple[int, str]]:
         with open_unpacked(self._path) as unpacked:
             total = Path(self._path).stat().st_size
-            buffer = io.BufferedReader(unpacked, PIECE)
+            buffer = io.BufferedReader(unpacked, 1 << 16)
             head = buffer.peek(512)[:512]
             if "\0" in head.decode(encoding_of(head), "ignore").rstrip("\0"):
                 return
