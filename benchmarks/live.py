@@ -43,13 +43,22 @@ def _small_map() -> list[Row]:
     from benchmarks.live_drive import drive
 
     result = drive({})
+    drives = {
+        "beside slam_toolbox": result,
+        "from the scans alone": drive({"pose_source": "scans"}),
+    }
+    if importlib.util.find_spec("tf2_ros"):
+        drives["beside slam_toolbox, with odometry in TF at 50 Hz"] = drive({}, odometry=True)
     median, slow = 1e3 * np.percentile(result.delays, (50, 95))
     return [
-        Row(
-            "node's CPU while mapping at 50 Hz and 541 beams, against a node that only receives",
-            f"{result.load / result.baseline_load:.2f}x "
-            f"({result.load:.1%} and {result.baseline_load:.1%} of a core)",
-            "at most 2x",
+        *(
+            Row(
+                f"node's CPU at 50 Hz and 541 beams {how}, against a node that only receives scans",
+                f"{each.load / each.baseline_load:.2f}x "
+                f"({each.load:.1%} and {each.baseline_load:.1%} of a core)",
+                "at most 1.5x",
+            )
+            for how, each in drives.items()
         ),
         Row("node's start, to its first markers", f"{result.start_up:.1f} s"),
         Row(

@@ -4,14 +4,17 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
-from caerlsm_ros.records.types import NodePose
+from caerlsm_ros.core.geometry import Floats
+from caerlsm_ros.records.types import NodePose, StampedScan
 from caerlsm_ros.ros import qos
 from caerlsm_ros.ros.client import Pace, open_session
 from caerlsm_ros.ros.demo.simulated import RecordPublisher
@@ -59,16 +62,30 @@ def cpu_seconds(pid: int) -> float:
     return time.clock_gettime(~pid << 3 | 2)  # clock_getcpuclockid, which Python lacks
 
 
-def drive(parameters: Mapping[str, object]) -> Result:
+def _odometry_publisher(node: Node) -> Callable[[int, Floats], None]:
+    from tf2_msgs.msg import TFMessage
+
+    from caerlsm_ros.ros.demo.robot import transform
+
+    publisher = node.create_publisher(TFMessage, "tf", qos.EVENTS)
+    return lambda stamp_ns, pose: publisher.publish(
+        TFMessage(transforms=[transform(stamp_ns, "odom", "base_link", pose)])
+    )
+
+
+def drive(parameters: Mapping[str, object], *, odometry: bool = False) -> Result:
+    """With `odometry`, TF carries it at 50 Hz too, which needs a full ROS installation."""
     building = office()
     laps = SECONDS / building.lap_time
     simulation = Simulation(
         building, laps=laps, scans_per_node=SCANS_PER_NODE, events=False, tick=2
     )
-    records = list(simulation.run())
+    run = simulation.run()
+    records = [(time_ns, record, np.array(run.odometry)) for time_ns, record in run]
     with ExitStack() as stack:
         session = stack.enter_context(open_session("robot", "/drive"))
         robot, watcher = RecordPublisher(session.node), Watcher(session.node, markers=False)
+        publish_odometry = _odometry_publisher(session.node) if odometry else None
         drawn: list[float] = []
         session.node.create_subscription(
             MarkerArray,
@@ -89,9 +106,11 @@ def drive(parameters: Mapping[str, object]) -> Result:
 
         before, began = (cpu_seconds(node.pid), cpu_seconds(baseline.pid)), time.monotonic()
         pace, posed, slowest = Pace(1.0), [], 0.0
-        for time_ns, record in records:
+        for time_ns, record, pose in records:
             while (remaining := pace.seconds_until(time_ns)) > 0.0:
                 session.executor.spin_once(timeout_sec=remaining)
+            if publish_odometry and isinstance(record, StampedScan):
+                publish_odometry(record.stamp_ns, pose)
             robot.publish(record)
             if isinstance(record, NodePose):
                 posed.append(time.monotonic())
