@@ -62,9 +62,9 @@ class GraphFollower:
         """Take scans that were placed without a graph, and shifts of those before them."""
         for result in results:
             if isinstance(result, Shift):
-                yield self._run.move_keyframes(result.applied)
+                yield self._run.intake.move_keyframes(result.applied)
             else:
-                yield from self._run.add_keyframe(result)
+                yield from self._run.intake.add_keyframe(result)
 
     def add_scan(self, scan: records.StampedScan) -> Edits:
         if completed := self._finder.add_scan(scan):
@@ -75,14 +75,14 @@ class GraphFollower:
         """Take a scan that may lie between nodes, with the odometry's pose or none."""
         self._lidars.learn_from(located)
         if self._queue.add(located):
-            yield from self._run.go_ahead()
+            yield from self._run.intake.go_ahead()
 
     def retry_mounts(self) -> Edits:
         yield from self._run.merge(self._finder.retry_mounts())
         yield from self._apply(())
 
     def add_pose(self, record: records.NodePose) -> Edits:
-        nodes = [Node(pose.stamp_ns, pose.pose) for pose in self._run.sift(record)]
+        nodes = [Node(pose.stamp_ns, pose.pose) for pose in self._run.intake.sift(record)]
         self._counters.dropped_repeats += 1 - len(nodes)
         for node in nodes:
             self._queue.note_node(node.stamp_ns)
@@ -106,7 +106,7 @@ class GraphFollower:
 
     def time_jumped(self) -> None:
         self._finder.time_jumped()
-        self._run.time_jumped()
+        self._run.intake.time_jumped()
         self._queue.clear()
 
     def finish(self) -> Edits:
@@ -118,7 +118,7 @@ class GraphFollower:
                 yield from run.merge_unchecked(node, association.announced_id(node))
             elif not run.is_merged(node):
                 run.give_up(node)
-        yield from run.go_ahead(to_the_end=True)
+        yield from run.intake.finish()
         association.keep_only(run.is_merged)
         self._finder.give_up()
 

@@ -48,8 +48,8 @@ class Restarts:
         """Go on with the shelved run of that number, or else with a new one."""
         old, finished = self.current, None
         if not keep_old:
-            self._counters.nodes -= old.mapped_nodes
-        elif old.mapped_nodes:
+            self._counters.nodes -= old.intake.mapped_nodes
+        elif old.intake.mapped_nodes:
             self._counters.resets += 1
             finished = old.state()
         self._on_end(old)
@@ -58,7 +58,7 @@ class Restarts:
             self._number, self.current = self._highest_number, self._new_run()
         else:
             self._number, self.current = number, self._shelved.pop(number)
-        self.current.expect(nodes)
-        largest = sorted(self._shelved.items(), key=lambda item: -item[1].mapped_nodes)
+        self.current.intake.expect(nodes)
+        largest = sorted(self._shelved.items(), key=lambda item: -item[1].intake.mapped_nodes)
         self._shelved = dict(largest[:MAX_SHELVED])
         return Restart(finished, self._number, frozenset(self._shelved))

@@ -1,25 +1,24 @@
 """One map, from its first node until SLAM starts over: which nodes enter it, and when."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from caerlsm_ros.core.geometry import Floats, Pose
+from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit
 from caerlsm_ros.placing.graph.association.association import Update
-from caerlsm_ros.placing.graph.between_nodes.placing import BetweenNodes, Tied
+from caerlsm_ros.placing.graph.between_nodes.placing import BetweenNodes
+from caerlsm_ros.placing.graph.intake import Intake
 from caerlsm_ros.placing.graph.node import Node
 from caerlsm_ros.placing.graph.node_scans.finder import NodeScan
-from caerlsm_ros.placing.repeats import Repeats
 from caerlsm_ros.placing.scans.motion import advanced, step_between
 from caerlsm_ros.placing.trajectory.comparison import shared_ids
 from caerlsm_ros.placing.trajectory.node_segments import agrees, placed
 from caerlsm_ros.placing.trajectory.state import GraphState, MapState, Standing
 from caerlsm_ros.placing.trajectory.trajectory import Trajectory
-from caerlsm_ros.records.types import Keyframe, NodePose
 
 _MAX_UNCHECKED = 20
 """A node says nothing of the graph at more than this many nodes before it."""
@@ -34,27 +33,14 @@ class Run:
         saved: MapState | None = None,
     ) -> None:
         self._trajectory = Trajectory(saved)
-        self._repeats = Repeats(saved.graph if saved else None)
         self.resumed = saved is not None
-        self.mapped_nodes = self._trajectory.mapped
-        self._between = between_nodes(self._trajectory.pose)
+        between = between_nodes(self._trajectory.pose)
+        self.intake = Intake(self._trajectory, between, counters, saved.graph if saved else None)
         self._counters, self._scan_of = counters, scan_of
         self._rows: WeakKeyDictionary[Node, int] = WeakKeyDictionary()
 
     def state(self) -> GraphState:
         return self._trajectory.state()
-
-    def sift(self, record: NodePose) -> list[NodePose]:
-        """Return the poses to go on with: none while a recording of slam_toolbox plays again."""
-        return self._repeats.sift(record)
-
-    def expect(self, nodes: Iterable[Node]) -> None:
-        """Note nodes whose poses came before this run took over."""
-        for node in nodes:
-            self._repeats.add(node.stamp_ns, node.pose)
-
-    def time_jumped(self) -> None:
-        self._repeats.time_jumped()
 
     def cut_off(self, first_id: int) -> None:
         self._trajectory.cut_off(first_id)
@@ -101,33 +87,11 @@ class Run:
     def is_merged(self, node: Node) -> bool:
         return node in self._rows and self._trajectory.is_merged(self._rows[node])
 
-    def add_keyframe(self, keyframe: Keyframe) -> Iterator[Edit]:
-        """Merge a scan that belongs to no graph, unless it was mapped before."""
-        if self._repeats.is_repeated(keyframe):
-            self._counters.dropped_repeats += 1
-        else:
-            row = self._trajectory.append(keyframe.stamp_ns, keyframe.pose, Standing.NO_GRAPH)
-            yield self._merge(row, keyframe)
-
-    def move_keyframes(self, moved: Callable[[Floats], Floats]) -> Edit:
-        return self._trajectory.move_keyframes(moved)
-
     def merge(self, nodes: Sequence[Node]) -> Iterator[Edit]:
         """Merge those of the nodes that have both a place and a scan by now."""
         for node in nodes:
-            found = self._scan_of(node)
-            if not found or not self.has(node) or self.is_merged(node):
-                continue
-            if self._repeats.was_mapped(node.stamp_ns):
-                self._counters.dropped_repeats += 1
-            else:
-                self._trajectory.keep_segments(self._rows[node], found.segments)
-                yield self._merge(self._rows[node], found.keyframe)
-                yield from self._tie(self._between.add_node(self._rows[node], found.keyframe))
-
-    def go_ahead(self, to_the_end: bool = False) -> Iterator[Edit]:
-        """Merge the scans since the last node that cannot wait for the next."""
-        return self._tie(self._between.finish() if to_the_end else self._between.go_ahead())
+            if (found := self._scan_of(node)) and self.has(node) and not self.is_merged(node):
+                yield from self.intake.add_node(node, self._rows[node], found)
 
     def merge_early(self, pending: Sequence[Node]) -> Iterator[Edit]:
         """Merge the nodes that no snapshot has shown yet, if the newest fits the map.
@@ -149,7 +113,7 @@ class Run:
             waiting[-1].pose, newest.segments, len(waiting)
         ):
             for node in waiting:
-                if self._scan_of(node) and not self._repeats.was_mapped(node.stamp_ns):
+                if self._scan_of(node) and not self.intake.was_mapped(node):
                     yield from self.merge_unchecked(node)
 
     def merge_unchecked(self, node: Node, node_id: int | None = None) -> Iterator[Edit]:
@@ -215,15 +179,3 @@ class Run:
     def _agree(self, *nodes: Node) -> bool:
         seen = [placed(found.segments, *n.pose) for n in nodes if (found := self._scan_of(n))]
         return len(seen) == 2 and agrees(seen[0], seen[1], 0)
-
-    def _tie(self, scans: list[Tied]) -> Iterator[Edit]:
-        for anchor, keyframe in scans:
-            if not self._repeats.was_mapped(keyframe.stamp_ns):
-                self._counters.scans_between_nodes += 1
-                yield self._trajectory.merge(self._trajectory.tie(anchor, keyframe), keyframe)
-
-    def _merge(self, row: int, keyframe: Keyframe) -> Edit:
-        self._repeats.note_mapped(keyframe.stamp_ns)
-        self._counters.nodes += 1
-        self.mapped_nodes += 1
-        return self._trajectory.merge(row, keyframe)
