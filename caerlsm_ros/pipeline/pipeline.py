@@ -2,6 +2,7 @@
 
 import dataclasses
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
@@ -53,6 +54,7 @@ class Pipeline:
         """Rises whenever the map changes. Whoever draws or saves the map watches it."""
         self._monitor = FitMonitor(config.max_range, warn)
         self._placer = Placer(config, resume, self._monitor.relay)
+        self._edits: deque[Edit] = deque()
         self._mappers = {0: self.mapper}
         self._config, self._on_reset, self._observer = config, on_reset, observer
         self._warn = warn
@@ -82,20 +84,27 @@ class Pipeline:
 
     def _apply(self, edits: Iterable[Edit]) -> None:
         """The whole job: each scan that was placed is merged, and each correction adjusts."""
-        for edit in edits:
-            match edit:
-                case PlacedScan(key, scan, laser_pose):
-                    self.mapper.add_scan(key, scan, laser_pose)
-                case Correction(keys, laser_poses):
-                    self.mapper.update_poses(keys, laser_poses)
-                    if len(keys) > _LARGE_CORRECTION:
-                        trim_heap()
-                case Restart():
-                    self._restart(edit)
+        # Placing runs to its end first, so that an error below cannot leave it half done.
+        self._edits.extend(edits)
+        while self._edits:
+            edit = self._edits.popleft()
+            try:
+                match edit:
+                    case PlacedScan(key, scan, laser_pose):
+                        self.mapper.add_scan(key, scan, laser_pose)
+                    case Correction(keys, laser_poses):
+                        self.mapper.update_poses(keys, laser_poses)
+                        if len(keys) > _LARGE_CORRECTION:
+                            trim_heap()
+                    case Restart():
+                        self._restart(edit)
+            except MemoryError:
+                self._edits.appendleft(edit)  # placing counts on it, so it is tried again
+                raise
+            self.revision += 1
             _tell(self._monitor, edit)
             if self._observer:
                 _tell(self._observer, edit)
-            self.revision += 1
 
     @property
     def counters(self) -> Counters:
@@ -112,6 +121,7 @@ class Pipeline:
         return self._placer.wants_tf
 
     def state(self) -> MapState:
+        self._apply(())
         return MapState(self.mapper.snapshot(), self._placer.state())
 
     def trajectory(self) -> list[tuple[int, int, float, float, float]]:
@@ -119,14 +129,16 @@ class Pipeline:
         return self._placer.state().trajectory()
 
     def _restart(self, restart: Restart) -> None:
-        old = self.mapper
+        old, returning, finished = self.mapper, self._mappers.get(restart.number), None
         if restart.finished and self._on_reset and len(old.segments()):
-            self._on_reset(MapState(old.snapshot(), restart.finished))
-        if restart.number in self._mappers:
-            self._warn("slam_toolbox has loaded the graph of an earlier map, so its walls are back")
-        self.mapper = self._mappers.get(restart.number) or Mapper(self._config)
+            finished = MapState(old.snapshot(), restart.finished)
+        self.mapper = returning or Mapper(self._config)
         self._mappers = {number: self._mappers[number] for number in restart.shelved}
         self._mappers[restart.number] = self.mapper
+        if finished and self._on_reset:
+            self._on_reset(finished)
+        if returning:
+            self._warn("slam_toolbox has loaded the graph of an earlier map, so its walls are back")
 
 
 def _tell(observer: Observer, edit: Edit) -> None:
