@@ -34,6 +34,7 @@ class Placer:
         """Until a `pose` has come."""
         self._stamps = LaserWatcher()
         self._has_raw_scans = False
+        self._has_events = config.pose_source == "pose_graph"
 
     @property
     def wants_tf(self) -> bool:
@@ -60,17 +61,18 @@ class Placer:
                 self.counters.poses += 1
                 if self._is_valid(record.pose):
                     self._recovery = None
-                    yield from self._use("markers")
+                    yield from self._use_graph()
                     yield from self._graph.add_pose(record)
             case records.MarkerGraph():
                 yield from self._add_snapshot(record)
             case _ if self._config.pose_source == "markers":
                 pass
             case records.PoseGraph():
-                yield from self._use("pose_graph")
+                self._has_events = True
                 yield from self._add_snapshot(record)
             case _:
-                yield from self._use("pose_graph")
+                self._has_events = True
+                yield from self._use_graph()
                 yield from self._graph.add_event(record)
 
     def finish(self) -> Edits:
@@ -103,24 +105,23 @@ class Placer:
         if not len(record.ids):  # entering interactive mode sends one with no nodes
             return
         # Until it makes a node, a slam_toolbox that was running already has nothing better than TF.
-        if self.source != "tf" or self._graph.awaits_saved_graph:
-            yield from self._use("markers")
+        if not self.wants_tf or self._graph.awaits_saved_graph:
+            yield from self._use_graph()
         if self._recovery and isinstance(record, records.MarkerGraph):
             yield from self._add_recovered(self._recovery.add_snapshot(record))
         yield from self._graph.add_snapshot(record)
 
     def _add_recovered(self, nodes: list[tuple[records.NodePose, records.NewNode]]) -> Edits:
         for pose, event in nodes:
-            yield from self._use("markers", worth_keeping_ns=math.inf)  # its scans come again
+            yield from self._use_graph(worth_keeping_ns=math.inf)  # its scans come again
             yield from self._graph.add_event(event)
             yield from self._graph.add_pose(pose)
 
-    def _use(self, source: str, worth_keeping_ns: float = GRACE_NS) -> Edits:
+    def _use_graph(self, worth_keeping_ns: float = GRACE_NS) -> Edits:
         if self.wants_tf:
             self._graphless = Graphless(self._config, self._mounts, self.counters, self._warn)
             yield from self._graph.drop_keyframes(worth_keeping_ns)
-        if self.source != "pose_graph":
-            self.source = source
+        self.source = "pose_graph" if self._has_events else "markers"
 
     def _watch_time(self, scan: records.StampedScan) -> None:
         """Stamps tell of a jump in step with the data, and with or without /clock."""

@@ -10,7 +10,7 @@ from support.toolbox import SECOND, Toolbox, rows, stray_length
 
 from caerlsm_ros import Config, Scan
 from caerlsm_ros.pipeline.pipeline import Pipeline
-from caerlsm_ros.records.types import NodePose, StampedScan
+from caerlsm_ros.records.types import NodePose, PoseGraph, StampedScan
 
 
 def without_poses(timed):
@@ -28,13 +28,20 @@ def test_a_graph_without_its_pose_topic_is_followed_through_a_closure(tick_every
     assert ["without its pose topic" in line for line in said] == [True]
 
 
-def test_joining_a_slam_toolbox_whose_robot_stands_shows_the_walls_from_tf():
+@pytest.mark.parametrize("heard_first", ["scan", "markers", "pose_graph"])
+def test_joining_a_slam_toolbox_whose_robot_stands_shows_the_walls_from_tf(heard_first):
     slam = Stock(located="map").drive(route(3))
     slam.take()
+    if heard_first == "markers":
+        slam.tick()
+    elif heard_first == "pose_graph":
+        graph = PoseGraph(slam.now, np.arange(len(slam.poses)), np.array(slam.poses))
+        slam.timed.append((slam.now, graph))
     pipeline = feed(Pipeline(Config()), slam.drive(turn(route(3)[-1], 0.0, 6.0)).take())
     assert (pipeline.source, len(pipeline.mapper.segments()) > 3) == ("tf", True)
     feed(pipeline, slam.drive(route(5, start=3)).tick().take())
-    assert (pipeline.source, rows(pipeline)[-1]) == ("markers", slam.rows()[-1])
+    source = "pose_graph" if heard_first == "pose_graph" else "markers"
+    assert (pipeline.source, rows(pipeline)[-1]) == (source, slam.rows()[-1])
 
 
 @pytest.mark.parametrize("shift_ms", [4, -30, 50, 70, 130, -220])
