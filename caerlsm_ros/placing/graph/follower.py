@@ -154,6 +154,6 @@ class GraphFollower:
         waiting = sum(not self._run.has(node) for node in self._association.pending)
         if (missed := self._run.catch_up(update) - waiting * (not update.confirmed)) > 0:
             self._warn(
-                f"slam_toolbox made {missed} nodes while the map was not running, so it lacks "
-                "their walls; drive that stretch again"
+                f"slam_toolbox made {missed} {'node' if missed == 1 else 'nodes'} while the map "
+                "was not running, so walls may be missing there; drive that stretch again"
             )

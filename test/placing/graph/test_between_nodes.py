@@ -67,8 +67,9 @@ def test_they_follow_a_closure(tmp_path, saved):
 
 
 @pytest.mark.parametrize("located", ["odometry", None])
-def test_a_robot_that_stands_sees_its_walls_within_a_second_and_then_adds_nothing(located):
-    slam, pipeline = Stock(located=located), Pipeline(Config())
+@pytest.mark.parametrize("config", [Config(), Config(keyframe_distance=0, keyframe_angle_deg=0)])
+def test_a_robot_that_stands_sees_its_walls_within_a_second_and_then_adds_nothing(located, config):
+    slam, pipeline = Stock(located=located), Pipeline(config)
     feed(pipeline, slam.drive(turn(START, 0.0, 1.0)).take())
     assert found_length(pipeline.mapper.segments()) > 8.0
     feed(pipeline, slam.drive(turn(START, 0.0, 2.0)).take())

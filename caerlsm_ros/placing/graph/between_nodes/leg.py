@@ -94,6 +94,7 @@ class Leg:
 def are_alike(first: Pose, second: Pose, config: Config, times: float = 1.0) -> bool:
     """Say whether two poses are too near each other for both to be keyframes."""
     turn = abs(math.remainder(first[2] - second[2], math.tau))
-    return math.dist(first[:2], second[:2]) <= times * config.keyframe_distance and (
-        turn <= times * math.radians(config.keyframe_angle_deg)
-    )
+    # Even where every scan is to be a keyframe, the matcher's noise is no new view.
+    distance = max(times * config.keyframe_distance, REST_DISTANCE)
+    angle = max(times * math.radians(config.keyframe_angle_deg), REST_DISTANCE / LEVER)
+    return math.dist(first[:2], second[:2]) <= distance and turn <= angle

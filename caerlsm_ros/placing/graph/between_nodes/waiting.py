@@ -17,6 +17,8 @@ BLIND_PERIOD_NS = SECOND // 15
 """Without odometry, the time between scans that matching alone can bridge."""
 ODOMETRY_NS = 10 * SECOND
 """For how long after its scan has left the queue a node can ask for its odometry."""
+STALE_NS = 60 * SECOND
+"""How much later than the last one a node may come, and still find the scans on its way."""
 PATIENCE_NS = SECOND // 5
 """How much longer than the last one the next node's pose may take, before scans go ahead of it."""
 
@@ -62,13 +64,10 @@ class ScanQueue:
         if frame_id not in self._lidars and len(self._lidars) < MAX_MOUNTS:
             self._lidars[frame_id] = Thinning(self._config)
         lidar = self._lidars.get(frame_id)
-        if not (lidar and lidar.keeps(stamp_ns, pose)):
-            return False
-        self._scans.append(located)
-        oldest_ns, odometry = self._scans[0].scan.stamp_ns - ODOMETRY_NS, self._odometry
-        while odometry and not oldest_ns <= next(iter(odometry)) <= stamp_ns + ODOMETRY_NS:
-            odometry.popitem(last=False)
-        return not lidar.travels
+        if is_kept := bool(lidar and lidar.keeps(stamp_ns, pose)):
+            self._scans.append(located)
+        self._forget_stale()
+        return is_kept and not self._lidars[frame_id].travels
 
     def note_node(self, stamp_ns: int) -> None:
         """Note that a node's pose has come, which shows how far slam_toolbox lags the scans."""
@@ -95,3 +94,11 @@ class ScanQueue:
     def put_back(self, scans: list[LocatedScan]) -> None:
         room = 2 * MAX_WAITING - len(self._scans)
         self._scans.extendleft(reversed(scans[max(len(scans) - room, 0) :]))
+
+    def _forget_stale(self) -> None:
+        """Nobody takes the scans while slam_toolbox is absent, or has stopped."""
+        newest_ns, odometry = self._newest_ns, self._odometry
+        self.take_until(newest_ns - self._lag_ns - STALE_NS)
+        oldest_ns = (self._scans[0].scan.stamp_ns if self._scans else newest_ns) - ODOMETRY_NS
+        while odometry and not oldest_ns <= next(iter(odometry)) <= newest_ns + ODOMETRY_NS:
+            odometry.popitem(last=False)
