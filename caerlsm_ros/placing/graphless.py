@@ -32,7 +32,7 @@ class Graphless:
         self._selector = KeyframeSelector(config, warn, saved.wall_map if saved else None)
         self._waiting: deque[LocatedScan] = deque(maxlen=MAX_WAITING)
         # A saved graph's map must not take in keyframes only because slam_toolbox is quiet.
-        self._expects_graph = bool(config.pose_source == "auto" and saved and saved.graph.snapshot)
+        self.expects_graph = bool(config.pose_source == "auto" and saved and saved.graph.snapshot)
         self._first_ns: int | None = None
 
     def add(self, located: LocatedScan) -> list[Keyframe | Shift]:
@@ -40,8 +40,8 @@ class Graphless:
         self._counters.dropped_no_mount += len(self._waiting) == MAX_WAITING
         self._waiting.append(located)
         self._first_ns = stamp_ns if self._first_ns is None else self._first_ns
-        self._expects_graph &= abs(stamp_ns - self._first_ns) <= GRACE_NS
-        return [] if self._expects_graph else self._select()
+        self.expects_graph &= abs(stamp_ns - self._first_ns) <= GRACE_NS
+        return [] if self.expects_graph else self._select()
 
     def finish(self) -> list[Keyframe | Shift]:
         results = self._select() + self._selector.finish()

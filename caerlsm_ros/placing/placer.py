@@ -98,8 +98,9 @@ class Placer:
         if self._wants_graph and self._config.align and not hurried:
             yield from self._graph.add_between(records.LocatedScan(scan, located.odometry or pose))
         if self.wants_tf and (is_localised or not self._wants_graph):
-            self.source = "tf" if self.source == "none" else self.source
             yield from self._graph.add_keyframes(self._graphless.add(located))
+            if self.source == "none" and not self._graphless.expects_graph:
+                self.source = "tf"
 
     def _add_snapshot(self, record: records.MarkerGraph | records.PoseGraph) -> Edits:
         if not len(record.ids):  # entering interactive mode sends one with no nodes

@@ -95,7 +95,7 @@ def test_the_same_recording_played_into_its_own_map_adds_nothing():
 def test_tf_is_not_mapped_into_it_while_slam_toolbox_may_only_be_quiet():
     slam = Toolbox().drive(40).tick()
     pipeline = Pipeline(Config(), resume=saved_state(slam.take()))
-    feed(pipeline, located([39] * 10, slam.now))
+    assert feed(pipeline, located([39] * 10, slam.now)).source == "none"
     feed(pipeline, slam.stand(1).drive(3).tick().take())
     assert len(pipeline.state().wall_map.node_ids) == 43
 

@@ -74,3 +74,5 @@ class MapState:
         rows = self.graph.map_rows
         if not np.array_equal(np.sort(rows[rows != -1]), np.arange(len(self.wall_map.node_ids))):
             raise ValueError("the graph's map_rows must name each node of the map once")
+        if ((self.graph.anchors >= 0) != (self.graph.standings == Standing.TIED)).any():
+            raise ValueError("the graph's anchors must tie only scans that are no nodes")
