@@ -165,6 +165,15 @@ def test_a_running_map_comes_back_when_its_graph_is_loaded_after_a_restart(event
     assert "its walls are back" in said[-1]
 
 
+@pytest.mark.parametrize(("nodes_meanwhile", "kept"), [(1, [40]), (12, [40, 12])])
+def test_the_map_that_waited_for_the_graph_is_kept_if_the_robot_drove(nodes_meanwhile, kept):
+    slam, retired = Toolbox().drive(40).tick(), []
+    graph, state = slam.serialize(), saved_state(slam.take())
+    slam.reset().drive(nodes_meanwhile).stand(3).deserialize(graph).node(closing=True).tick()
+    assert rows(follow(slam.take(), resume=state, on_reset=retired.append)) == slam.rows()
+    assert [len(old.graph.trajectory()) for old in retired] == kept
+
+
 def test_a_recording_from_tf_played_into_its_own_map_adds_nothing():
     timed = located(range(30))
     assert follow(timed, resume=saved_state(timed)).counters.nodes == 0

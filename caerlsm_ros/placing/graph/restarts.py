@@ -10,6 +10,8 @@ from caerlsm_ros.placing.graph.run import Run
 
 MAX_SHELVED = 3
 """How many ended maps, the largest, stay in memory in case their graphs are loaded again."""
+MAX_STOPGAP = 2
+"""Nodes of a map that only bridged the wait for a saved graph: its own first, and the next."""
 
 
 class Restarts:
@@ -33,8 +35,10 @@ class Restarts:
             self.current.cut_off(update.shared_ids)
         elif update.shared_ids == 0:
             own = next((n for n, run in self._shelved.items() if run.returns_with(update)), None)
-            self._shelved[self._number] = self.current
-            yield self.restart(keep_old=True, nodes=nodes, number=own)
+            old = self.current
+            if keep_old := own is None or old.resumed or old.intake.mapped_nodes > MAX_STOPGAP:
+                self._shelved[self._number] = old
+            yield self.restart(keep_old, nodes, own)
         elif self.current.began_in_doubt(update):
             yield self.restart(keep_old=False, nodes=nodes)
 
