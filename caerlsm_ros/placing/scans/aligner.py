@@ -28,8 +28,8 @@ class Aligner:
         self.fit = 0.0
         """Of the scan that was matched last."""
         self._warn = warn
-        self._surfaces = Surfaces(config.max_range)
-        self._tracker = ScanTracker(self._surfaces)
+        self.surfaces = Surfaces(config.max_range)
+        self._tracker = ScanTracker(self.surfaces)
         self._anchor = Anchor()
         self._lidars = Lidars(config, warn)
         self._first: Pose | None = None
@@ -38,7 +38,7 @@ class Aligner:
         self._saved_walls = np.empty((0, 4))
         if saved is not None and len(saved.walls) and len(saved.poses):
             self._saved_walls = saved.walls.segments
-            self._surfaces.add_walls(self._saved_walls)
+            self.surfaces.add_walls(self._saved_walls)
             x, y, yaw = saved.poses[-1].tolist()
             self._saved_pose = x, y, yaw
 
@@ -67,7 +67,7 @@ class Aligner:
             laser = given
         merged = lidar.pacing.wants_merge(stamp_ns, driven, laser, self._tracker.surprise > NEAR)
         if merged:
-            self._surfaces.add_scan(scan, laser)
+            self.surfaces.add_scan(scan, laser)
             as_given = laser is given and corrected is sighting
             base = sighting.given if as_given else None
             base = base or advanced(laser, step_between(sighting.mount, STILL))
@@ -86,8 +86,8 @@ class Aligner:
             yield shift
         elif shift and apart(shift.of(laser), laser) > YOUNG_JUMP:
             # A saved map stays where it is: the robot is what the localiser has moved.
-            self._surfaces.clear()
-            self._surfaces.add_walls(self._saved_walls)
+            self.surfaces.clear()
+            self.surfaces.add_walls(self._saved_walls)
             self._tracker.pose = shift.of(self._tracker.pose)
 
     def _locate(self, frame: str, sighting: Sighting) -> Pose:
@@ -109,7 +109,7 @@ class Aligner:
         guesses = [advanced(given, mount)] if given else []
         if self._drifts is not False:
             guesses.insert(0, self._saved_pose)
-        found = find_again(self._surfaces, self._saved_walls, sighting.scan, guesses)
+        found = find_again(self.surfaces, self._saved_walls, sighting.scan, guesses)
         if found is None and self._drifts is not False:
             self._warn(
                 "The first scan matches the saved map neither where that ended nor where the "
@@ -118,7 +118,7 @@ class Aligner:
         return advanced(found or guesses[-1], step_between(mount, STILL))
 
     def _move(self, shift: Shift) -> None:
-        self._surfaces.move(shift.applied)
+        self.surfaces.move(shift.applied)
         self._tracker.pose = shift.of(self._tracker.pose)
         self._first = self._first and shift.of(self._first)
         for lidar in self._lidars.by_frame.values():

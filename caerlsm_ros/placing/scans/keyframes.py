@@ -44,7 +44,7 @@ class KeyframeSelector:
         judge.as_given += self._as_given(stamped.frame_id, sighting)
         judge.aligned += aligned
         if aligned:
-            judge.compare(sighting, pose, self._aligner.fit)
+            judge.compare(sighting, pose, self._aligner)
         return self._verdict()
 
     def finish(self) -> list[Keyframe | Shift]:

@@ -3,6 +3,7 @@
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.core.surfaces import Surfaces
+from caerlsm_ros.placing.scans.aligner import Aligner
 from caerlsm_ros.placing.scans.anchor import Shift
 from caerlsm_ros.placing.scans.motion import advanced
 from caerlsm_ros.placing.scans.sighting import Sighting
@@ -11,8 +12,10 @@ from caerlsm_ros.records.types import Keyframe
 MAX_HELD = 5000
 """Keyframes after which poses that have fitted so far are trusted for good."""
 MAX_LOSS = 0.09
-"""Of fit. Corrected logs lose up to half of this against aligned poses, and raw ones twice."""
-WINDOW = 100
+"""Of fit. Corrected logs lose up to half of this against aligned poses, and raw ones more."""
+MAX_DOUBLING = 1.3
+"""Surface as given, over surface as aligned: slow drift shows only where the robot returns."""
+MIN_COMPARED = 50
 
 
 class LogJudge:
@@ -23,21 +26,23 @@ class LogJudge:
         self.as_given: list[Keyframe | Shift] = []
         self.aligned: list[Keyframe | Shift] = []
         self._surfaces = Surfaces(config.max_range)
-        self._loss, self._count = 0.0, 0
+        self._loss, self._count, self._is_doubled = 0.0, 0, False
 
-    def compare(self, sighting: Sighting, given: Pose, aligned_fit: float) -> None:
+    def compare(self, sighting: Sighting, given: Pose, aligner: Aligner) -> None:
         """Take a scan that was just aligned, and see how it would have fitted as given."""
         laser = advanced(given, sighting.mount)
         if len(self._surfaces):
             self._count += 1
-            loss = aligned_fit - self._surfaces.fit(sighting.scan, laser)
-            self._loss += (loss - self._loss) / min(self._count, WINDOW)
+            loss = aligner.fit - self._surfaces.fit(sighting.scan, laser)
+            self._loss += (loss - self._loss) / self._count
         self._surfaces.add_scan(sighting.scan, laser)
-        if self._count >= MAX_HELD or (self._count >= WINDOW // 2 and self._loss > MAX_LOSS):
-            self.decide()
+        if self._count >= MIN_COMPARED:
+            self._is_doubled = len(self._surfaces) > MAX_DOUBLING * len(aligner.surfaces)
+            if self._is_doubled or self._loss > MAX_LOSS or self._count >= MAX_HELD:
+                self.decide()
 
     def decide(self) -> None:
-        self.drifts = self._loss > MAX_LOSS
+        self.drifts = self._is_doubled or self._loss > MAX_LOSS
         self._surfaces.clear()
 
     def release(self) -> list[Keyframe | Shift]:

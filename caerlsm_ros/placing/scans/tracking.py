@@ -16,6 +16,9 @@ BETTER = 0.05
 BLIND = 0.35
 """A scan that fits worse than this share of the usual from every guess says nothing of the pose."""
 TURNS = tuple(math.radians(sign * angle) for angle in (10, 22, 40) for sign in (1, -1))
+WIDE_TURNS = tuple(math.radians(sign * angle) for angle in range(60, 181, 20) for sign in (1, -1))
+LOST = 0.6
+"""With no odometry, a scan that fits worse than this share of the usual may face any way."""
 MIN_JUMP, MAX_SPEED = 0.5, 3.0
 """Metres, and m/s. A step of the odometry beyond both, and far beyond the last few, is doubted."""
 MIN_INTERVAL_NS = 45_000_000
@@ -71,7 +74,7 @@ class ScanTracker:
             steps.insert(0 if math.hypot(driven[0], driven[1]) <= longest else 2, driven)
         bases = [*(advanced(self.pose, step) for step in steps), *places]
         guesses = [advanced(base, mount) for base in bases]
-        laser, fit = self._search(scan, guesses, self._fits[lidar])
+        laser, fit = self._search(scan, guesses, self._fits[lidar], odometry is None)
         self.surprise = apart(laser, guesses[0])
         pose = advanced(laser, step_between(mount, STILL))
         if interval_ns:  # two lidars may share a stamp
@@ -81,7 +84,9 @@ class ScanTracker:
         self._fits[lidar].append(fit)
         return Location(pose, fit)
 
-    def _search(self, scan: Scan, guesses: list[Pose], fits: deque[float]) -> Location:
+    def _search(
+        self, scan: Scan, guesses: list[Pose], fits: deque[float], may_spin: bool
+    ) -> Location:
         best = self.surfaces.locate(scan, guesses[0], NEAR)
         usual = sorted(fits)[len(fits) // 2] if fits else 1.0
         needed = best.fit + BETTER
@@ -91,6 +96,11 @@ class ScanTracker:
             found = self.surfaces.locate(scan, guess, FAR)
             if found.fit > needed:
                 best, needed = found, found.fit + 0.2 * BETTER
+        if may_spin and len(fits) > 1 and best.fit < LOST * usual:
+            x, y, yaw = guesses[1]
+            turned = [self.surfaces.locate(scan, (x, y, yaw + turn), FAR) for turn in WIDE_TURNS]
+            found = max(turned, key=lambda location: location.fit)
+            best = found if found.fit >= SUSPECT * usual else best
         self.is_blind = len(fits) > 1 and best.fit < BLIND * usual
         return Location(guesses[0], best.fit) if self.is_blind else best
 
