@@ -77,6 +77,22 @@ def test_a_robot_that_stands_sees_its_walls_within_a_second_and_then_adds_nothin
     assert feed(pipeline, slam.drive(turn(START, 0.0, 20.0)).take()).revision == revision
 
 
+@pytest.mark.parametrize("noise", [0.01, 0.03])
+def test_so_does_one_whose_odometry_trembles(noise):
+    slam, pipeline, rng = Stock(), Pipeline(Config()), np.random.default_rng(0)
+
+    def stand(seconds):
+        for _, record in slam.drive(turn(START, 0.0, seconds)).take():
+            pose = tuple(rng.normal(0.0, noise, 3).tolist())
+            is_located = type(record) is LocatedScan
+            pipeline.feed(dataclasses.replace(record, pose=pose) if is_located else record)
+
+    stand(2.0)
+    assert found_length(pipeline.mapper.segments()) > 8.0
+    stand(20.0)
+    assert pipeline.counters.scans_between_nodes == 2
+
+
 @pytest.mark.parametrize("located", ["odometry", None])
 def test_turning_on_the_spot_maps_all_round_once(located):
     narrow = dataclasses.replace(LIDAR, field_of_view_deg=120.0, beams=241)

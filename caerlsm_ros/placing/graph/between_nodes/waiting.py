@@ -8,7 +8,7 @@ from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.placing.graph.between_nodes.leg import REST_DISTANCE, REST_NS
 from caerlsm_ros.placing.graph.node import MAX_WAITING
 from caerlsm_ros.placing.mounts import MAX_MOUNTS
-from caerlsm_ros.placing.scans.motion import apart
+from caerlsm_ros.placing.scans.motion import LEVER, STILL, apart, step_between
 from caerlsm_ros.placing.scans.pacing import Spacing
 from caerlsm_ros.records.stamps import SECOND
 from caerlsm_ros.records.types import LocatedScan
@@ -31,6 +31,7 @@ class Thinning:
         self._spacing = Spacing(config)
         self._checked_ns = -(2**63)
         self._checked: Pose | None = None
+        self._step = STILL
 
     def keeps(self, stamp_ns: int, odometry: Pose | None) -> bool:
         keeps = odometry is not None and self._spacing.take(odometry)
@@ -39,8 +40,13 @@ class Thinning:
             if not (odometry and before):
                 self.travels = False
                 return True
-            self.travels = math.dist(odometry[:2], before[:2]) > REST_DISTANCE / 2
-            keeps |= apart(odometry, before) < REST_DISTANCE
+            # Odometry that goes back and forth is noise, however large.
+            last, self._step = self._step, step_between(before, odometry)
+            x, y, turn = self._step
+            goes_on = x * last[0] + y * last[1] >= 0.0
+            self.travels = goes_on and math.hypot(x, y) > REST_DISTANCE / 2
+            turns = turn * last[2] >= 0.0 and abs(turn) * LEVER > REST_DISTANCE / 2
+            keeps |= apart(odometry, before) < REST_DISTANCE or not (self.travels or turns)
         return keeps
 
 
