@@ -3,6 +3,7 @@
 from caerlsm_ros import Config
 from caerlsm_ros.pipeline.pipeline import Pipeline
 from caerlsm_ros.records.types import (
+    LocatedScan,
     LoopClosure,
     MarkerGraph,
     Mount,
@@ -35,7 +36,7 @@ def delay(timed, rng, seconds, keep_order=True):
     lags = {topic: rng.uniform(0.0, seconds * 1e9) * rng.integers(2) for topic in TOPICS}
     arrived, late = dict.fromkeys(TOPICS, 0), []
     for time, record in timed:
-        topic = type(record)
+        topic = StampedScan if isinstance(record, LocatedScan) else type(record)
         arrival = time + int(lags[topic] * rng.uniform(0.0, 1.0) ** 0.3)
         arrived[topic] = max(arrival, arrived[topic]) if keep_order else arrival
         late.append((arrived[topic], record))
