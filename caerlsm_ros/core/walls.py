@@ -27,18 +27,18 @@ class Walls:
 
     def chains(self) -> list[list[int]]:
         """Group the rows into chains in which each wall starts where the one before ends."""
-        order, bounds = self._chained()
+        order, bounds = self.chain_order()
         return [order[first:stop] for first, stop in pairwise(bounds)]
 
     def polylines(self) -> list[Floats]:
         """Return each chain as vertices (N, 2); a closed one repeats its first vertex."""
-        order, bounds = self._chained()
+        order, bounds = self.chain_order()
         rows, firsts = self.segments[order], bounds[:-1]
         vertices = np.insert(rows[:, 2:], firsts, rows[firsts, :2], axis=0)
         # Each chain before it has added one vertex.
         return [vertices[a + n : b + n + 1] for n, (a, b) in enumerate(pairwise(bounds))]
 
-    def _chained(self) -> tuple[list[int], list[int]]:
+    def chain_order(self) -> tuple[list[int], list[int]]:
         """Return the rows chain by chain, and where each chain begins and the last one ends."""
         if not len(self):
             return [], [0]

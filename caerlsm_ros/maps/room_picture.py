@@ -39,7 +39,7 @@ def draw_rooms(axes: Any, plan: FloorPlan, line_width: float, points_per_metre: 
     axes.add_collection(PatchCollection(floors, gid="rooms", **look))
     doors = [door.segment.reshape(2, 2) for door in plan.doors]
     look = {"colors": DOOR_COLOR, "linewidths": 1.8 * line_width, "zorder": 4}
-    axes.add_collection(LineCollection(doors, gid="doors", **look))
+    axes.add_collection(LineCollection(doors, gid="doors", label="doors", **look))
     for room in plan.rooms:
         size = float(np.clip(0.25 * np.sqrt(room.area) * points_per_metre, 3.0, 8.0))
         look = {"ha": "center", "color": TEXT_COLOR, "zorder": 5, "clip_on": True}

@@ -8,13 +8,14 @@ from scipy.spatial import cKDTree
 
 from caerlsm_ros.core.geometry import Floats, Ints, lengths
 from caerlsm_ros.plan.cells import counted_out
-from caerlsm_ros.plan.mesh import SPACING, cross
+from caerlsm_ros.plan.sizes import SPACING
 
 DEPTH = 14
 """Strips, each SPACING deep and parallel to the chord, that are measured on either side of it."""
 WALL_REACH = 1.5
 """Metres beyond a chord's ends in which a wall may continue it."""
-IN_LINE = np.cos(np.radians(25.0))
+IN_LINE, WELL_IN_LINE = np.cos(np.radians([25.0, 12.0]))
+"""A few centimetres at a jamb turn a narrow chord more than a wide one."""
 _ASIDE = 0.25
 
 
@@ -31,7 +32,7 @@ class Chords:
 
     def points(self) -> tuple[Ints, Floats]:
         """Return points along the chords, at most SPACING apart, and first the chord of each."""
-        steps = np.ceil(self.widths / SPACING).astype(np.int64)
+        steps = np.maximum(np.ceil(self.widths / SPACING), 1).astype(np.int64)
         owners, offsets = counted_out(steps + 1)
         along = (offsets / steps[owners] - 0.5) * self.widths[owners]
         return owners, self.middles[owners] + along[:, None] * self.directions[owners]
@@ -44,12 +45,16 @@ class Chords:
         offsets, directions = points[near] - self.middles[chords], self.directions[chords]
         return chords, near, np.einsum("ij,ij->i", offsets, directions), cross(directions, offsets)
 
-    def wall_in_line(self, pieces: "Chords") -> Floats:
+    def wall_in_line(self, pieces: "Chords", cosines: Floats) -> Floats:
         """Return the metres (C, 2) of wall that continue each chord past its start and its end."""
         chords, near, along, across = self.around(pieces.middles, self.widths / 2 + WALL_REACH)
         beyond = np.abs(along) - self.widths[chords] / 2
         parallel = np.abs(np.einsum("ij,ij->i", pieces.directions[near], self.directions[chords]))
-        kept = (parallel > IN_LINE) & (beyond > 0) & (np.abs(across) < _ASIDE * (1 + beyond / 2))
+        kept = (
+            (parallel > cosines[chords])
+            & (beyond > 0)
+            & (np.abs(across) < _ASIDE * (1 + beyond / 2))
+        )
         # By stretches, so that a wall's two faces count once.
         walled = np.zeros((len(self.widths), 2, round(WALL_REACH / SPACING) + 1), dtype=bool)
         walled[chords[kept], (along[kept] > 0) * 1, (beyond[kept] / SPACING).astype(int)] = True
@@ -70,6 +75,10 @@ class Chords:
 
     def _reach(self) -> Floats:
         return np.asarray(1.0 + self.widths)
+
+
+def cross(first: Floats, second: Floats) -> Floats:
+    return np.asarray(first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0])
 
 
 def breadth(profiles: Floats) -> Floats:

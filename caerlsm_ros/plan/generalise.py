@@ -4,7 +4,7 @@ import numpy as np
 
 from caerlsm_ros.core.geometry import Floats
 from caerlsm_ros.plan.cells import Mask
-from caerlsm_ros.plan.mesh import cross
+from caerlsm_ros.plan.chords import cross
 
 AT_WALL, AT_DOOR, AT_FRONTIER = 0.07, 0.17, 0.35
 """Metres by which an outline may pass a vertex. At a door that is the depth of a thin wall."""

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from caerlsm_ros.core.geometry import Floats, Ints
+from caerlsm_ros.core.geometry import Floats, Ints, lengths
 from caerlsm_ros.core.walls import WallMap, Walls
 from caerlsm_ros.plan.cells import Mask, columns_and_rows, counted_out
-from caerlsm_ros.plan.seen_floor import covered_runs, views
+from caerlsm_ros.plan.seen_floor import covered_runs, steps, views
 
 RESOLUTION = 0.05
 MAX_CELLS = 64_000_000
 """400 m by 400 m, which takes about half a gigabyte to make."""
 MARGIN = 10
+TRACK_WIDTH = 0.3
+"""Metres of floor that the robot has shown to be free by driving over it."""
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 _WALL_CELLS_AT_ONCE = 1_000_000
 
@@ -34,7 +36,8 @@ def occupancy_grid(source: WallMap | Walls) -> Grid:
     """Make the grid, or raise GridTooLargeError. Walls alone have no free floor."""
     walls = source.segments if isinstance(source, Walls) else source.walls.segments
     seen = np.empty((0, 3, 2)) if isinstance(source, Walls) else views(source)
-    points = np.vstack((walls.reshape(-1, 2), seen.reshape(-1, 2))) / RESOLUTION
+    track = np.empty((0, 3, 2)) if isinstance(source, Walls) else _swept(steps(source))
+    points = np.vstack([each.reshape(-1, 2) for each in (walls, seen, track)]) / RESOLUTION
     points = points if len(points) else np.zeros((1, 2))
     low = np.floor(points.min(axis=0)) - MARGIN
     width, height = np.floor(points.max(axis=0)) + MARGIN + 1 - low
@@ -51,7 +54,7 @@ def occupancy_grid(source: WallMap | Walls) -> Grid:
         columns, rows = _touched(batch).T
         occupied[rows, columns] = True
     cells = np.full(occupied.shape, UNKNOWN, dtype=np.int8)
-    cells[_free(seen - origin, occupied)] = FREE
+    cells[_free(seen - origin, track - origin, occupied)] = FREE
     cells[occupied] = OCCUPIED
     return Grid(cells, (float(origin[0]), float(origin[1])))
 
@@ -71,14 +74,25 @@ def _touched(ends: Floats) -> Ints:
     return np.concatenate(touched)
 
 
-def _free(seen: Floats, occupied: Mask) -> Mask:
+def _swept(track: Floats) -> Floats:
+    """Return two triangles for each step."""
+    starts, ends = track[:, :2], track[:, 2:]
+    across = (ends - starts)[:, ::-1] * (-1, 1) / np.maximum(lengths(track), 1e-9)[:, None]
+    corners = np.stack((starts, ends, ends, starts), axis=1)
+    corners += across[:, None] * np.array([-0.5, -0.5, 0.5, 0.5])[:, None] * TRACK_WIDTH
+    return corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 2)
+
+
+def _free(seen: Floats, track: Floats, occupied: Mask) -> Mask:
     from scipy import ndimage
 
-    steps = np.zeros(occupied.shape, dtype=np.int8)
-    for keys, step in zip(covered_runs(seen, RESOLUTION), (1, -1), strict=True):
+    changes = np.zeros(occupied.shape, dtype=np.int8)
+    for keys, change in zip(
+        covered_runs(np.vstack((seen, track)), RESOLUTION), (1, -1), strict=True
+    ):
         columns, rows = columns_and_rows(keys).T
-        steps[rows, columns] = step
-    covered = steps.cumsum(axis=1, dtype=np.int8) > 0
+        changes[rows, columns] = change
+    covered = changes.cumsum(axis=1, dtype=np.int8) > 0
     # Closing fills the slits between views.
     covered = ndimage.minimum_filter(ndimage.maximum_filter(covered, 3), 3)
     # Noise puts some views a little behind a wall, where they are cut off from their laser.

@@ -4,8 +4,8 @@ import numpy as np
 
 from caerlsm_ros.core.geometry import Floats, Ints
 from caerlsm_ros.plan.chords import IN_LINE, Chords
-from caerlsm_ros.plan.doors import THICKEST_WALL
 from caerlsm_ros.plan.mesh import Mesh
+from caerlsm_ros.plan.sizes import THICKEST_WALL
 
 REVEAL = 0.08
 """Metres. Points this near a jamb's foremost are on its face."""

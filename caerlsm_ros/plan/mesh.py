@@ -14,11 +14,9 @@ from scipy.spatial import Delaunay, cKDTree
 from caerlsm_ros.core.geometry import Floats, Ints, lengths
 from caerlsm_ros.plan import cells
 from caerlsm_ros.plan.cells import Mask
+from caerlsm_ros.plan.chords import Chords, cross
+from caerlsm_ros.plan.sizes import NARROWEST, SPACING
 
-SPACING = 0.15
-"""Metres between points on a wall, at most; also the size of a cell of seen floor."""
-NARROWEST = 0.5
-"""Metres. Nobody passes through a narrower gap, so it parts the floor as a wall does."""
 _SPOTS = np.vstack((np.full(3, 2), 1 + 3 * np.eye(3), 2.5 - 1.5 * np.eye(3))) / 6
 """Where a triangle is tested for seen floor, as weights of its corners."""
 
@@ -47,6 +45,13 @@ class Mesh:
     neck: Mask
     """(E,): the floor is no narrower just before it or just after (a Gabriel edge)."""
 
+    @property
+    def passable(self) -> Mask:
+        return self.open & (self.widths >= NARROWEST)
+
+    def chords(self, edges: Ints) -> Chords:
+        return Chords.of(self.segments(self.ends[edges]))
+
     def segments(self, pairs: Ints) -> Floats:
         """Return pairs of points (N, 2) as rows x1, y1, x2, y2."""
         return self.points[pairs].reshape(-1, 4)
@@ -61,45 +66,51 @@ def triangulate(walls: Floats, seen: Ints) -> Mesh:
     points = np.vstack((points, low, high, (low[0], high[1]), (high[0], low[1])))
     # Points in a line or on a circle slow Qhull down, and leave it triangles with no area.
     points += np.random.default_rng(0).uniform(-1e-4, 1e-4, points.shape)
-    delaunay = Delaunay(points)
-    triangles, neighbours = delaunay.simplices.astype(np.int64), delaunay.neighbors
+    triangles = Delaunay(points).simplices.astype(np.int64)
 
-    # The edge opposite each corner, as seen from inside each triangle.
-    starts, stops = np.roll(triangles, -1, axis=1), np.roll(triangles, -2, axis=1)
-    to_start, to_stop = points[starts] - points[triangles], points[stops] - points[triangles]
-    widths = np.linalg.norm(to_stop - to_start, axis=2)
-    acute = (to_start * to_stop).sum(axis=2) > 0
-    areas = np.abs(cross(to_start[:, 0], to_stop[:, 0])) / 2
-    walled = np.sort(pieces[:, 0] * len(points) + pieces[:, 1])
-    before_wall = cells.holds(walled, starts * len(points) + stops)
-    behind_wall = cells.holds(walled, stops * len(points) + starts)
-
-    floor = cells.holds(seen, cells.keys_of(_SPOTS @ points[triangles], SPACING)).mean(axis=1) > 0.5
+    corners = points[triangles]
+    floor = cells.holds(seen, cells.keys_of(_SPOTS @ corners, SPACING)).mean(axis=1) > 0.5
     # Cells are too coarse for small triangles, but a wall knows its free side.
-    small = widths.max(axis=1) < NARROWEST
-    floor = (floor | small & before_wall.any(axis=1)) & ~(small & behind_wall.any(axis=1))
-    floor &= (triangles < len(points) - 4).all(axis=1)
+    small = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1) < NARROWEST
+    before, behind = (_has_edge(triangles, each).any(axis=1) for each in (pieces, pieces[:, ::-1]))
+    floor = (floor | small & before) & ~(small & behind) & (triangles < len(points) - 4).all(axis=1)
+    return mesh_of(points, np.arange(len(points)) < len(wall_points), pieces, triangles, floor)
 
-    left, corner = np.nonzero(neighbours > np.arange(len(triangles))[:, None])
-    right = neighbours[left, corner].astype(np.int64)
-    facing = np.argmax(neighbours[right] == left[:, None], axis=1)
+
+def mesh_of(points: Floats, on_wall: Mask, pieces: Ints, triangles: Ints, floor: Mask) -> Mesh:
+    """Find the edges between triangles."""
+    starts, stops = _opposite_edges(triangles)
+    to_start, to_stop = points[starts] - points[triangles], points[stops] - points[triangles]
+    acute = (to_start * to_stop).sum(axis=2).ravel() > 0
+    walled = _has_edge(triangles, np.vstack((pieces, pieces[:, ::-1]))).ravel()
+    # An inner edge comes twice, once from each side.
+    keys = (np.minimum(starts, stops) * len(points) + np.maximum(starts, stops)).ravel()
+    order = np.argsort(keys)
+    twice = np.flatnonzero(~cells.starts_of_runs(keys[order]))
+    left, right = order[twice - 1], order[twice]
     return Mesh(
         points=points,
-        on_wall=np.arange(len(points)) < len(wall_points),
+        on_wall=on_wall,
         pieces=pieces,
         triangles=triangles,
-        areas=areas,
+        areas=np.abs(cross(to_start[:, 0], to_stop[:, 0])) / 2,
         floor=floor,
-        ends=np.column_stack((starts[left, corner], stops[left, corner])),
-        sides=np.column_stack((left, right)),
-        widths=widths[left, corner],
-        open=floor[left] & floor[right] & ~(before_wall | behind_wall)[left, corner],
-        neck=acute[left, corner] & acute[right, facing],
+        ends=np.column_stack((starts.ravel()[left], stops.ravel()[left])),
+        sides=np.column_stack((left, right)) // 3,
+        widths=np.linalg.norm((to_stop - to_start).reshape(-1, 2)[left], axis=1),
+        open=floor[left // 3] & floor[right // 3] & ~walled[left],
+        neck=acute[left] & acute[right],
     )
 
 
-def cross(first: Floats, second: Floats) -> Floats:
-    return np.asarray(first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0])
+def _opposite_edges(triangles: Ints) -> tuple[Ints, Ints]:
+    return np.roll(triangles, -1, axis=1), np.roll(triangles, -2, axis=1)
+
+
+def _has_edge(triangles: Ints, pairs: Ints) -> Mask:
+    """Tell which of each triangle's edges (T, 3), taken anticlockwise, are among `pairs`."""
+    starts, stops = _opposite_edges(triangles)
+    return cells.holds(np.sort(pairs[:, 0] * cells.ROW + pairs[:, 1]), starts * cells.ROW + stops)
 
 
 def components(count: int, links: Ints) -> Ints:

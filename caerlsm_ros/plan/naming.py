@@ -11,8 +11,9 @@ from scipy.spatial import cKDTree
 from caerlsm_ros.core.geometry import Floats, Ints, lengths
 from caerlsm_ros.core.walls import WallMap
 from caerlsm_ros.plan.cells import Mask, holds, keys_of
-from caerlsm_ros.plan.mesh import SPACING, cross
+from caerlsm_ros.plan.chords import cross
 from caerlsm_ros.plan.seen_floor import covered_cells, sights
+from caerlsm_ros.plan.sizes import SPACING
 
 SHORTEST = 0.5
 """Metres. A shorter segment may be a jamb, which is in neither room."""

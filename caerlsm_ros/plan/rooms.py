@@ -1,102 +1,119 @@
-"""Which triangles make a room: the floor is cut at every doorway, and the scraps are put back."""
+"""Which triangles make a room: the floor is cut at every closed gap, and the scraps put back."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from caerlsm_ros.core.geometry import Floats, Ints
 from caerlsm_ros.plan.cells import Mask, starts_of_runs
-from caerlsm_ros.plan.doors import Doorways, Gap
-from caerlsm_ros.plan.mesh import NARROWEST, Mesh, components
+from caerlsm_ros.plan.gaps import Gaps, Kind
+from caerlsm_ros.plan.mesh import Mesh, components
+from caerlsm_ros.plan.shapes import is_long, moments
 
-CLOSET = 1.2
-LEAST_AREAS = np.array([CLOSET, 5.0, 5.0, 5.0, 10.0])
-"""Square metres, by `Gap`. The less a gap looks like a door, the more must lie behind it."""
+CLOSET, SMALL_ROOM = 1.2, 5.0
+LEAST_AREAS = np.array([CLOSET, SMALL_ROOM, SMALL_ROOM, SMALL_ROOM, np.inf, 2 * SMALL_ROOM])
+"""Square metres, by `Kind`. The less a gap looks like a door, the more must lie behind it."""
 OPEN_TO_ROOM, OPEN_TO_CORRIDOR, OPEN_ALL_ROUND = 0.7, 0.9, 1.3
 """A region is not enclosed if its openings are this many times the root of its area."""
-CORRIDOR = (4 + 1 / 4) / 12
-"""Moment of inertia over area squared, of a rectangle four times as long as it is wide."""
+# The smallest first, so that the scraps of a room find each other before they find the next room.
+# What depends on a corridor being whole waits for the final round.
+_ROUNDS = (*((CLOSET * 2.0**power, False) for power in (*range(-2, 6), np.inf)), (np.inf, True))
 
 
-def label_rooms(mesh: Mesh, doorways: Doorways) -> Ints:
+class _Regions(NamedTuple):
+    areas: Floats
+    long: Mask
+    visited: Mask
+
+
+class _Borders(NamedTuple):
+    pairs: Ints
+    """(B, 2): the regions on both sides."""
+    widths: Floats
+    kinds: Ints
+    bays: Mask
+    driven: Mask
+
+    def total(self, values: Floats | Mask, count: int) -> Floats:
+        """Add up, for each region, a value of each border that it has."""
+        return np.bincount(self.pairs.ravel(), values.repeat(2), count).astype(np.float64)
+
+
+def label_rooms(mesh: Mesh, closed: Gaps, driven: Mask, visited: Mask) -> Ints:
     """Return the room of each triangle, counted from 0, or -1."""
-    passable = mesh.open & (mesh.widths >= NARROWEST)
-    passable[doorways.edges] = False
+    passable = mesh.passable
+    cracks = np.flatnonzero(mesh.open & ~passable)
+    passable[closed.edges] = False
     labels = components(len(mesh.triangles), mesh.sides[passable])
-    kinds = np.full(len(mesh.widths), Gap.CRACK.value)
-    kinds[doorways.edges] = doorways.kinds
-    borders = np.flatnonzero(mesh.open & ~passable)
-    moments = _moments(mesh)
-    # The smallest first, so that the scraps of a room find each other before they find the next.
-    for largest in (*(CLOSET * 2.0 ** np.arange(-2, 6)), np.inf):
+    edges, no = np.append(closed.edges, cracks), np.zeros(len(cracks), dtype=bool)
+    kinds = np.append(closed.kinds, np.full(len(cracks), Kind.CRACK))
+    columns = mesh.widths[edges], kinds, np.append(closed.bays, no), np.append(driven, no)
+    integrals = np.vstack((moments(mesh) * mesh.floor, visited))
+    for largest, final in _ROUNDS:
         while True:
-            borders = borders[labels[mesh.sides[borders, 0]] != labels[mesh.sides[borders, 1]]]
-            areas, long = _shapes(labels, moments)
-            pairs = labels[mesh.sides[borders]]
-            joins = _joins(pairs, mesh.widths[borders], kinds[borders], areas, long)
-            joins = joins[areas[joins[:, 0]] < largest]
+            sums = np.array([np.bincount(labels, each) for each in integrals], dtype=np.float64)
+            regions, pairs = (
+                _Regions(sums[0], is_long(sums[:4]), sums[4] > 0),
+                labels[mesh.sides[edges]],
+            )
+            between = pairs[:, 0] != pairs[:, 1]
+            borders = _Borders._make(each[between] for each in (pairs, *columns))
+            joins = _joins(regions, borders, final)
+            joins = joins[regions.areas[joins[:, 0]] < largest]
             if not len(joins):
                 break
-            labels = components(len(areas), joins)[labels]
-    areas *= np.bincount(labels, mesh.floor) > 0
-    entered = _total(pairs, kinds[borders] != Gap.CRACK, len(areas)) > 0
-    kept = areas >= np.where(entered | (areas == areas.max()), CLOSET, LEAST_AREAS[Gap.ARCH])
+            labels = components(len(regions.areas), joins)[labels]
+    entered = regions.visited | (borders.total(borders.kinds != Kind.CRACK, len(sums[0])) > 0)
+    kept = regions.areas >= np.where(entered, CLOSET, SMALL_ROOM)
     return np.where(kept, np.cumsum(kept) - 1, -1)[labels]
 
 
-def open_spot(triangles: Floats, areas: Floats) -> Floats:
-    """Return the centre of a wide empty circle in a room: of several, the most central."""
-    first, second = (triangles[:, corner] - triangles[:, 0] for corner in (1, 2))
-    squares = [(side**2).sum(axis=1, keepdims=True) for side in (first, second, second - first)]
-    turned = (squares[0] * second - squares[1] * first)[:, ::-1] * (1, -1)
-    offsets = turned / np.maximum(4 * areas, 1e-12)[:, None]
-    # Only an acute triangle holds the centre of its circle.
-    acute = (2 * np.max(squares, axis=0) <= np.sum(squares, axis=0))[:, 0]
-    centroids = triangles.mean(axis=1)
-    if not acute.any():
-        return np.asarray(centroids[np.argmax(areas)])
-    centres, radii = (triangles[:, 0] + offsets)[acute], np.hypot(*offsets[acute].T)
-    wide = centres[radii >= 0.85 * radii.max()]
-    return np.asarray(wide[np.argmin(np.hypot(*(wide - areas @ centroids / areas.sum()).T))])
-
-
-def _joins(pairs: Ints, widths: Floats, kinds: Ints, areas: Floats, long: Mask) -> Ints:
+def _joins(regions: _Regions, borders: _Borders, final: bool) -> Ints:
     """Pair each region that is no room of its own with the neighbour that it is most open to."""
-    doorless = _total(pairs, widths * np.isin(kinds, (Gap.ARCH, Gap.NARROWS)), len(areas))
-    room_like = ~long & (doorless < OPEN_ALL_ROUND * np.sqrt(areas))
-    entered = _total(pairs, kinds != Gap.CRACK, len(areas)) > 0
+    areas, long, visited = regions
+    ways = borders.total(borders.kinds != Kind.CRACK, len(areas))
+    doorless = (borders.kinds >= Kind.ARCH) & (borders.kinds != Kind.CRACK)
+    enclosed = borders.total(borders.widths * doorless, len(areas)) < OPEN_ALL_ROUND * np.sqrt(
+        areas
+    )
 
-    # One row for each two neighbours, the smaller first, with the kind of their widest opening.
-    pairs = np.where((areas[pairs[:, 0]] <= areas[pairs[:, 1]])[:, None], pairs, pairs[:, ::-1])
-    order = np.lexsort((-widths, kinds == Gap.CRACK))
-    _, widest, rows = np.unique((pairs[:, 0] * len(areas) + pairs[:, 1])[order], True, True)
-    pairs, kinds = pairs[order[widest]], kinds[order[widest]]
-    openings, area = np.bincount(rows, widths[order]), areas[pairs[:, 0]]
-
-    off_corridor, is_door = long[pairs].any(axis=1), kinds < Gap.ARCH
-    apart = (area >= LEAST_AREAS[kinds]) | (kinds == Gap.CRACK) & entered[pairs[:, 0]]
+    pairs, openings, kinds, bays, driven = _by_pair(borders, areas)
+    smaller, larger = pairs.T
+    is_door, is_crack, off_corridor = (
+        kinds < Kind.ARCH,
+        kinds == Kind.CRACK,
+        long[pairs].any(axis=1),
+    )
+    apart = (areas[smaller] >= LEAST_AREAS[kinds]) | is_crack & (ways[smaller] > 0)
     limits = np.where(off_corridor | is_door, OPEN_TO_CORRIDOR, OPEN_TO_ROOM)
-    apart &= openings <= limits * np.sqrt(area)
-    # Only a door divides a corridor, and only a wall divides a room.
-    apart &= is_door | (kinds == Gap.CRACK) | room_like[pairs].any(axis=1)
-    apart &= (kinds != Gap.NARROWS) | off_corridor
-    pairs = pairs[~apart]
-    order = np.lexsort((-(openings * (1 + kinds))[~apart], pairs[:, 0]))
-    return np.asarray(pairs[order[starts_of_runs(pairs[order, 0])]])
+    apart &= openings <= limits * np.sqrt(areas[smaller])
+    # Only a door divides a corridor.
+    apart &= is_door | is_crack | (enclosed & ~long)[pairs].any(axis=1)
+    # Furniture divides no room. But it is more than that if each side has its own way in.
+    has_entrance = borders.total(borders.driven, len(areas)) > 0
+    apart &= (kinds != Kind.NARROWS) | off_corridor | has_entrance[pairs].all(axis=1) & ~driven
+    bays &= areas[smaller] >= CLOSET
+    if final:
+        # What looks like a closet, off a room and never entered, is a gap behind furniture.
+        apart &= (areas[smaller] >= SMALL_ROOM / 2) | off_corridor | visited[smaller]
+        bays &= long[larger] & (ways[smaller] == 1)
+    joined = np.flatnonzero(~(apart | bays))
+    joined = joined[np.lexsort((-(openings * (1 + kinds))[joined], smaller[joined]))]
+    return np.asarray(pairs[joined[starts_of_runs(smaller[joined])]])
 
 
-def _total(pairs: Ints, values: Floats | Mask, count: int) -> Floats:
-    """Add up, for each region, a value of each border that it has."""
-    return np.asarray(np.bincount(pairs.ravel(), values.repeat(2), count), dtype=np.float64)
-
-
-def _moments(mesh: Mesh) -> Floats:
-    """Return the integrals (4, T) of 1, x, y and x² + y² over each triangle."""
-    corners = mesh.points[mesh.triangles]
-    centres = corners.mean(axis=1)
-    squares = ((corners**2).sum(axis=(1, 2)) + 9 * (centres**2).sum(axis=1)) / 12
-    return np.asarray(mesh.areas * np.vstack((np.ones(len(centres)), centres.T, squares)))
-
-
-def _shapes(labels: Ints, moments: Floats) -> tuple[Floats, Mask]:
-    """Return each region's area, and whether it is drawn out like a corridor."""
-    areas, x, y, squares = (np.bincount(labels, moment).astype(float) for moment in moments)
-    return areas, squares * areas - x**2 - y**2 > CORRIDOR * areas**3
+def _by_pair(borders: _Borders, areas: Floats) -> _Borders:
+    """Make one border of all between two regions, the smaller first, of the widest one's kind."""
+    pairs = np.sort(borders.pairs)
+    pairs = np.where((areas[pairs[:, 0]] <= areas[pairs[:, 1]])[:, None], pairs, pairs[:, ::-1])
+    order = np.lexsort((-borders.widths, borders.kinds == Kind.CRACK))
+    _, first, rows = np.unique((pairs[:, 0] * len(areas) + pairs[:, 1])[order], True, True)
+    widths, driven = (np.bincount(rows, each[order]) for each in (borders.widths, borders.driven))
+    widest = order[first]
+    return _Borders(
+        pairs[widest],
+        widths.astype(np.float64),
+        borders.kinds[widest],
+        borders.bays[widest],
+        driven > 0,
+    )

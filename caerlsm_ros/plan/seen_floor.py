@@ -10,6 +10,7 @@ ALIKE = 0.4
 """Metres. Of the views from one such cell on another, the widest stands for all."""
 LONGEST_SIGHT = 400.0
 """Metres: beyond any `max_range`, so only a damaged map has a longer one."""
+LONGEST_STEP = 1.5
 _RUNS_AT_ONCE = 200_000
 
 
@@ -30,11 +31,10 @@ def views(wall_map: WallMap) -> Floats:
     return np.hstack((lasers[kept], segments[kept])).reshape(-1, 3, 2)
 
 
-def shortened(triangles: Floats, by: float) -> Floats:
-    """Return the views without the last metres before their segments."""
-    rays = triangles - triangles[:, :1]
-    shares = 1.0 - by / np.maximum(np.linalg.norm(rays, axis=2, keepdims=True), by)
-    return np.asarray(triangles[:, :1] + shares * rays)
+def steps(wall_map: WallMap) -> Floats:
+    """Return the robot's track (S, 4), where its nodes are close enough to tell."""
+    track = np.hstack((wall_map.poses[:-1, :2], wall_map.poses[1:, :2]))
+    return track[lengths(track) <= LONGEST_STEP]
 
 
 def covered_cells(triangles: Floats, size: float) -> Ints:

@@ -13,14 +13,19 @@ from shapely.validation import make_valid
 from caerlsm_ros.core.geometry import Floats, Ints, lengths
 from caerlsm_ros.core.walls import WallMap
 from caerlsm_ros.plan import cells
-from caerlsm_ros.plan.doors import THICKEST_WALL, Gap, find_doorways
+from caerlsm_ros.plan.bays import lead_to_bays, with_mouths
+from caerlsm_ros.plan.doors import rooms_and_doors
+from caerlsm_ros.plan.evidence import Evidence
+from caerlsm_ros.plan.gaps import find_gaps
 from caerlsm_ros.plan.jambs import jamb_to_jamb
-from caerlsm_ros.plan.mesh import SPACING, components, triangulate
+from caerlsm_ros.plan.mesh import components, triangulate
 from caerlsm_ros.plan.naming import Names
+from caerlsm_ros.plan.obstacles import Obstacles
 from caerlsm_ros.plan.outline import face_of, largest_part, outline, without_overlaps
 from caerlsm_ros.plan.parts import Door, FloorPlan, Room
-from caerlsm_ros.plan.rooms import label_rooms, open_spot
-from caerlsm_ros.plan.seen_floor import covered_cells, shortened, views
+from caerlsm_ros.plan.seen_floor import steps, views
+from caerlsm_ros.plan.shapes import open_spot
+from caerlsm_ros.plan.sizes import SPACING
 
 SITE = 4000 * SPACING
 """Metres. Places further apart are surveyed each about its own origin, to keep the precision."""
@@ -37,7 +42,7 @@ def survey(wall_map: WallMap) -> FloorPlan:
     """Return the map's floor plan."""
     found: list[_Found] = []
     segments, sides = np.empty((0, 4)), np.empty((0, 2), dtype=np.int64)
-    for site in _sites(wall_map.walls.segments, views(wall_map)):
+    for site in _sites(wall_map.walls.segments, views(wall_map), steps(wall_map)):
         rooms, doors, joined = _survey_site(*site)
         segments, sides = np.vstack((segments, doors)), np.vstack((sides, joined + len(found)))
         found += rooms
@@ -65,16 +70,20 @@ def survey(wall_map: WallMap) -> FloorPlan:
     )
 
 
-def _survey_site(walls: Floats, seen: Floats, origin: Floats) -> tuple[list[_Found], Floats, Ints]:
+def _survey_site(
+    walls: Floats, seen: Floats, track: Floats, origin: Floats
+) -> tuple[list[_Found], Floats, Ints]:
     """Return rooms, the doors' segments, and the rooms (D, 2) on each door's left and right."""
     shift = np.tile(origin, 2)
-    mesh = triangulate(walls - shift, covered_cells(seen - origin, SPACING))
-    doorways = find_doorways(mesh, covered_cells(shortened(seen - origin, THICKEST_WALL), SPACING))
-    labels = label_rooms(mesh, doorways)
+    evidence = Evidence(seen - origin, track - shift)
+    mesh = triangulate(walls - shift, evidence.floor)
+    obstacles = Obstacles(mesh)
+    mesh, mouths = with_mouths(mesh, walls - shift, obstacles)
+    gaps = find_gaps(mesh, obstacles, mouths, lead_to_bays(mesh, mouths, evidence.visited(mesh)))
+    labels, doors = rooms_and_doors(mesh, gaps, evidence)
+
     beside = labels[mesh.sides]
     borders = np.flatnonzero(beside[:, 0] != beside[:, 1])
-    doors = np.intersect1d(doorways.edges, borders[beside[borders].min(axis=1) >= 0])
-    doors = np.setdiff1d(doors, doorways.edges[doorways.kinds == Gap.CRACK])
     rooms = []
     count, jambs = labels.max() + 1, mesh.ends[doors].ravel()
     for members, sides in zip(
@@ -92,23 +101,22 @@ def _survey_site(walls: Floats, seen: Floats, origin: Floats) -> tuple[list[_Fou
     return rooms, jamb_to_jamb(mesh, doors) + shift, beside[doors]
 
 
-def _sites(walls: Floats, seen: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
-    """Give the walls, the views and an origin for each place that has walls and views."""
-    walls = walls[lengths(walls) < SITE]
-    keys, members = np.unique(
-        cells.keys_of(np.vstack((walls[:, :2], seen[:, 0])), SITE), return_inverse=True
-    )
-    if not len(keys):
+def _sites(walls: Floats, seen: Floats, track: Floats) -> Iterator[tuple[Floats, ...]]:
+    """Give the walls, the views, the track and an origin of each place that has walls and views."""
+    parts = walls[lengths(walls) < SITE], seen, track
+    keys = [cells.keys_of(each, SITE) for each in (parts[0][:, :2], seen[:, 0], track[:, :2])]
+    squares = np.unique(np.concatenate(keys))
+    if not len(squares):
         return
-    squares = cells.columns_and_rows(keys)
-    sites = components(len(keys), cKDTree(squares).query_pairs(1.5, output_type="ndarray"))
-    for rows in cells.grouped(sites[members], sites.max() + 1):
-        own_walls, own_views = (
-            walls[rows[rows < len(walls)]],
-            seen[rows[rows >= len(walls)] - len(walls)],
-        )
-        if len(own_walls) and len(own_views):
-            yield own_walls, own_views, np.rint(own_views[0, 0] / SITE) * SITE
+    neighbours = cKDTree(cells.columns_and_rows(squares)).query_pairs(1.5, output_type="ndarray")
+    sites = components(len(squares), neighbours)
+    groups = [
+        cells.grouped(sites[np.searchsorted(squares, each)], sites.max() + 1) for each in keys
+    ]
+    for rows in zip(*groups, strict=True):
+        walls, seen, track = (part[own] for part, own in zip(parts, rows, strict=True))
+        if len(walls) and len(seen):
+            yield walls, seen, track, np.rint(seen[0, 0] / SITE) * SITE
 
 
 def _room(number: int, polygon: Any, point: Floats) -> Room:

@@ -64,6 +64,27 @@ def test_a_door_divides_a_corridor_and_a_wide_arch_makes_a_room():
     assert sorted(door.width for door in plan.doors) == pytest.approx([0.9, 2.4], abs=0.1)
 
 
+def test_open_bays_are_rooms_and_the_corridor_between_them_stays_whole():
+    bays = [(x, y, x + 3, y + 2.2) for x in (2, 5.1, 8.2) for y in (-2.3, 1.4)]
+    mouths = [(x + 0.9, -0.1, x + 3, 1.4) for x in (2, 5.1, 8.2)]
+    # A bin just inside each mouth leaves the floor no neck there.
+    bins = [(x + 2.7, 1.8, x + 3, 2.1) for x in (2, 5.1, 8.2)]
+    plan = plan_of([(-2, 0, 15, 1.3), *bays, *mouths], bins)
+    assert (len(plan.rooms), len(plan.doors)) == (7, 6)
+    assert len({room_at(plan, x, 0.6).id for x in range(-1, 15)}) == 1
+    assert [door.width for door in plan.doors] == pytest.approx([2.1] * 6, abs=0.15)
+
+
+def test_a_missing_piece_of_wall_that_was_never_seen_through_is_no_door():
+    wall_map = scan_everywhere([(0, 0, 4, 4), (4.1, 0, 8, 4)]).snapshot()
+    segments = wall_map.walls.segments
+    partition = np.abs(segments[:, ::2] - 4.05).max(axis=1) < 0.1
+    stubs = [(4, 0, 4, 1.5), (4, 2.4, 4, 4), (4.1, 4, 4.1, 2.4), (4.1, 1.5, 4.1, 0)]
+    walls = dataclasses.replace(wall_map.walls, segments=np.vstack((segments[~partition], stubs)))
+    plan = floor_plan(dataclasses.replace(wall_map, walls=walls))
+    assert (len(plan.rooms), plan.doors) == (2, ())
+
+
 def test_floor_that_was_never_seen_is_in_no_room():
     plan = plan_of([(0, 0, 10, 2), (8, 0, 10, 12)], visited=[(0, 0, 4, 2)])
     (room,) = plan.rooms

@@ -4,8 +4,10 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from caerlsm_ros.core.walls import Walls
-from caerlsm_ros.plan.parts import FloorPlan
+from caerlsm_ros.plan.parts import Door, FloorPlan, Room
 
 # Without it, GDAL and QGIS take the coordinates for degrees.
 _CRS = {"type": "name", "properties": {"name": 'LOCAL_CS["map",UNIT["metre",1]]'}}
@@ -27,6 +29,22 @@ def geojson_text(walls: Walls, plan: FloorPlan, frame: str) -> str:
         for place, (properties, shape, coordinates) in enumerate(_features(walls, plan))
     )
     return head[:-1] + ', "features": [\n' + ",\n".join(features) + "\n]}\n"
+
+
+def plan_in(text: str) -> FloorPlan:
+    """Return the rooms and doors in what `geojson_text` wrote."""
+    from shapely.geometry import shape
+
+    rooms, doors = [], []
+    for feature in json.loads(text)["features"]:
+        about, geometry = feature["properties"], feature["geometry"]
+        if about["kind"] == "room":
+            rooms.append(Room(about["id"], shape(geometry), tuple(about["point"])))
+        elif about["kind"] == "door":
+            doors.append(
+                Door(about["id"], np.ravel(geometry["coordinates"]), tuple(about["rooms"]))
+            )
+    return FloorPlan(tuple(rooms), tuple(doors))
 
 
 def _features(walls: Walls, plan: FloorPlan) -> Iterator[tuple[dict[str, Any], str, Any]]:
