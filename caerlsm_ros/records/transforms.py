@@ -33,6 +33,11 @@ class Transform(NamedTuple):
     def flattened(self) -> Pose:
         return self.translation[0], self.translation[1], self.yaw
 
+    def is_near(self, other: "Transform") -> bool:
+        """Say whether the two are within a centimetre and about a degree."""
+        x, y, z, _ = _product(self._back(), other.rotation)
+        return math.dist(self.translation, other.translation) < 0.01 and math.hypot(x, y, z) < 0.01
+
     def checked(self) -> "Transform":
         """Return it with a unit quaternion and a finite height, or raise ValueError."""
         x, y, z = self.translation

@@ -26,6 +26,7 @@ class Chains:
     def __init__(
         self, config: Config, tree: Tree, lasers: Lasers, poses: Poses, may_assume: bool
     ) -> None:
+        self.poses = poses
         self.routes = routes = Routes(tree, config, list(lasers.by_frame))
         find = routes.from_map if poses is Poses.MAP else routes.from_odometry
         # slam_toolbox's base does not depend on what else is published.
@@ -37,7 +38,11 @@ class Chains:
         """The odometry beside a localiser."""
         if self.route and not self.route.drifts and not self.route.topic and config.align:
             odometry = routes.from_odometry(self.base)
-            self.odometry = odometry if odometry and not odometry.topic else None
+            self.odometry = (
+                odometry
+                if odometry and not odometry.topic and odometry.links != self.route.links
+                else None
+            )
         lasers.mount_on(self.base, routes, may_assume)
 
         self._tree = tree

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.placing.frames.levelling import LEVEL, MAX_TILT, tilt_of
 from caerlsm_ros.placing.frames.routes import Routes
+from caerlsm_ros.placing.frames.timing import Timing
 from caerlsm_ros.placing.frames.tree import Route, Tree
 from caerlsm_ros.records.stamps import SECOND
 from caerlsm_ros.records.transforms import Transform
@@ -19,10 +20,13 @@ SAME_DIRECTION = math.radians(10.0)
 class Laser:
     def __init__(self, first: StampedScan, is_extra: bool) -> None:
         self.frame, self.is_extra = first.frame_id, is_extra
+        self.timing = Timing(self.frame)
         self.mount: Transform | None = None
         """Where it sat on the base at first."""
         self.links: Route = []
         self.tilt = 0.0
+        self.has_nodded = False
+        """Whether its moving mount has ever tilted it."""
         self.twin: Laser | None = None
         """Another echo or layer of the same lidar, which is used instead."""
         self._heard_ns: int | None = None
@@ -84,11 +88,12 @@ class Lasers:
         """Say what was assumed, corrected or left out; lasers with one cause share a line."""
         if not any(laser.mount for laser in self):
             return []
+        timings = [note for laser in self for note in laser.timing.notes()]
         frames: dict[str, list[str]] = {}
         for laser in self:
             if note := self._note(laser):
                 frames.setdefault(note, []).append(laser.frame)
-        return [f"the scans in {', '.join(names)} {note}" for note, names in frames.items()]
+        return [f"the scans in {', '.join(each)} {note}" for note, each in frames.items()] + timings
 
     def _note(self, laser: Laser) -> str:
         if not laser.mount:
@@ -103,6 +108,16 @@ class Lasers:
             return f"were left out: {tilted}, and walls need a horizontal sweep"
         if laser.tilt > LEVEL:
             return f"were levelled, less their returns from floor and ceiling: {tilted}"
+        if laser.has_nodded:
+            return (
+                "were levelled, less their returns from floor and ceiling, whenever TF tilted them"
+            )
+        for link, _ in laser.links:
+            if link in self._tree.disputed - self._tree.changing:
+                return (
+                    f"have two mounts, as two nodes publish {link.parent} to {link.child}; "
+                    "that on /tf_static was taken, so stop the other"
+                )
         if self.is_assumed:
             return (
                 "have no mount in TF, so the laser stands for the base; "

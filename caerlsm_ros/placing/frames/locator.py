@@ -1,6 +1,5 @@
 """Scans and transforms in, records out. The node and the bag reader both drive this."""
 
-from collections import deque
 from dataclasses import replace
 
 from caerlsm_ros.core.config import Config
@@ -10,18 +9,15 @@ from caerlsm_ros.placing.frames.chains import Chains, Poses
 from caerlsm_ros.placing.frames.history import History
 from caerlsm_ros.placing.frames.lasers import Laser, Lasers
 from caerlsm_ros.placing.frames.levelling import LEVEL, MAX_TILT, levelled, tilt_of
-from caerlsm_ros.placing.frames.timing import Arrival, Timing
+from caerlsm_ros.placing.frames.timing import Arrival
 from caerlsm_ros.placing.frames.tree import Route, Tree
+from caerlsm_ros.placing.frames.waiting import WaitingScans
 from caerlsm_ros.records.messages import mount_record
-from caerlsm_ros.records.stamps import SECOND
 from caerlsm_ros.records.transforms import StampedTransform, Transform
 from caerlsm_ros.records.types import LocatedScan, Record, StampedScan
 
-MAX_WAIT_NS = 30 * SECOND
-MAX_GUESS_WAIT_NS = SECOND
-"""How long a running robot's scan waits for odometry, which it can do without."""
-MAX_WAITING = 2000
 MAX_EARLY = 200
+"""So many scans from before the odometry began may be left out."""
 READ_ANYWAY = 13
 """One in so many other TF messages is read, to learn of new links."""
 
@@ -41,9 +37,8 @@ class Locator:
         self._config, self._tree, self._buffer = config, tree, Buffer(tree, history)
         self._poses, self._for_graph = Poses.MAP, False
         self._revision, self._skipped = -1, 0
-        self._timings: dict[str, Timing] = {}
         self._mounts: dict[str, Transform] = {}
-        self._waiting: deque[Arrival] = deque()
+        self._waiting = WaitingScans(self._buffer)
         self._out: list[Record] = []
 
     @property
@@ -53,7 +48,7 @@ class Locator:
 
     def follow(self, poses: Poses, *, for_graph: bool, may_assume_mount: bool = False) -> None:
         if poses is not self._poses:
-            self._waiting.clear()
+            self._waiting.take_all()
         self._poses, self._for_graph, self.may_assume_mount = poses, for_graph, may_assume_mount
         self._choose()
 
@@ -62,7 +57,6 @@ class Locator:
         laser = self.lasers.by_frame.get(scan.frame_id)
         if laser is None:
             laser = self.lasers.add(scan, is_extra)
-            self._timings[laser.frame] = Timing(laser.frame)
             self._choose()
         return laser
 
@@ -94,25 +88,24 @@ class Locator:
         if self._for_graph and not is_extra and laser.tilt <= MAX_TILT:
             self._out.append(_level(scan, laser.mount, laser.tilt))
         if self._config.align or not beside_graph:
-            timing, now = self._timings[laser.frame], self._buffer.time_at(arrival_ns)
+            timing, now = laser.timing, self._buffer.time_at(arrival_ns)
             if arrival := timing.take(scan, arrival_ns, now, beside_graph and not is_extra):
                 if timing.watcher.jump_back_ns(arrival.scan.stamp_ns):
                     self._locate_all()  # the transforms that they wait for will never come
-                self._waiting.append(arrival)
+                self._waiting.add(laser, arrival)
         return self._release()
 
     def finish(self) -> list[Record]:
         """Give the waiting scans what the transforms so far allow."""
         self._buffer.finish()
-        for timing in self._timings.values():
-            timing.clock.finish()
+        for laser in self.lasers:
+            laser.timing.clock.finish()
         self._locate_all()
         return self._release()
 
     def notes(self) -> list[str]:
         """Say what has been corrected or left out, each cause once."""
-        timings = [note for timing in self._timings.values() for note in timing.notes()]
-        return [*self.lasers.notes(), *timings, *self._buffer.notes()]
+        return self.lasers.notes() + self._buffer.notes()
 
     def _choose(self) -> None:
         self._revision = self._tree.revision
@@ -130,41 +123,23 @@ class Locator:
             self._out.append(mount_record(frame, *mount))
 
     def _release(self) -> list[Record]:
-        while self._waiting and self._is_due(self._waiting[0]):
-            self._locate(self._waiting.popleft())
+        for laser, arrival in self._waiting.take_due(self.chains, self._tree.is_complete):
+            self._locate(laser, arrival)
         out, self._out = self._out, []
         return out
 
-    def _is_due(self, arrival: Arrival) -> bool:
-        frame, route = arrival.scan.frame_id, self.chains.route
-        laser, timing = self.lasers.by_frame[frame], self._timings[frame]
-        links = route.links + laser.links if route else laser.links
-        clock, is_offline = timing.clock, self._tree.is_complete
-        if clock.is_on_trial:
-            clock.try_offset(
-                lambda stamp: self._buffer.reaches(links, stamp),
-                lambda stamp: self._laser_pose(links, stamp),
-            )
-        is_unsure = not laser.mount or clock.is_measuring or (is_offline and clock.is_on_trial)
-        has_route = route or self._poses is not Poses.MAP
-        if has_route and not is_unsure and self._buffer.reaches(links, timing.time_of(arrival)):
-            return True
-        is_patient = self._poses is Poses.MAP or (is_offline and self._poses is Poses.ODOMETRY)
-        patience = MAX_WAIT_NS if is_patient or is_unsure else MAX_GUESS_WAIT_NS
-        waited = self._waiting[-1].arrival_ns - arrival.arrival_ns
-        return waited > patience or len(self._waiting) > MAX_WAITING
-
     def _locate_all(self) -> None:
-        while self._waiting:
-            self._locate(self._waiting.popleft())
+        for laser, arrival in self._waiting.take_all():
+            self._locate(laser, arrival)
 
-    def _locate(self, arrival: Arrival) -> None:
-        scan, route, beside = arrival.scan, self.chains.route, self.chains.odometry
-        laser, timing = self.lasers.by_frame[scan.frame_id], self._timings[scan.frame_id]
+    def _locate(self, laser: Laser, arrival: Arrival) -> None:
+        scan, timing = arrival.scan, laser.timing
+        route, beside = self.chains.route, self.chains.odometry
         stamp, mount, tilt = timing.time_of(arrival), laser.mount, laser.tilt
         if self.chains.joints:
             mount = self._buffer.at(laser.links, stamp) or mount
             tilt = tilt_of(mount) if mount else 0.0
+            laser.has_nodded |= tilt > LEVEL
         if mount is None or tilt > MAX_TILT:
             return
         pose = self._pose(route.links, stamp) if route else None
@@ -180,25 +155,18 @@ class Locator:
         if pose is None and (is_early or not self.needs_no_poses):
             return
         # The first laser's clock is the map's.
-        if skew := timing.clock.offset_ns - next(iter(self._timings.values())).clock.offset_ns:
+        if skew := timing.clock.offset_ns - next(iter(self.lasers)).timing.clock.offset_ns:
             scan = replace(scan, stamp_ns=scan.stamp_ns - skew)
         self._announce(scan.frame_id, mount)
         drifts = route is None or route.drifts or self.lasers.is_assumed
+        # Until a graph comes, whatever the user calls the map frame is the frame to stay in.
+        drifts &= not (self._for_graph and self._poses is Poses.MAP)
         odometry = self._pose(beside.links, stamp) if beside and not drifts else None
         self._out.append(LocatedScan(_level(scan, mount, tilt), pose, drifts, odometry))
 
     def _pose(self, links: Route, stamp: int) -> Pose | None:
         value = self._buffer.at(links, stamp)
         return value and value.flattened()
-
-    def _laser_pose(self, links: Route, stamp: int) -> Pose | None:
-        """An upside-down laser moves as its mirror image would."""
-        value = self._buffer.at(links, stamp)
-        if value is None:
-            return None
-        mount = mount_record("", *value)
-        x, y, yaw = mount.pose
-        return (x, -y, -yaw) if mount.upside_down else mount.pose
 
 
 def _level(scan: StampedScan, mount: Transform | None, tilt: float) -> StampedScan:

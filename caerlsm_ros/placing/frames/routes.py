@@ -1,6 +1,6 @@
 """Chooses a robot's frames: which is the base, where a laser sits, and what locates the base."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.placing.frames.tree import Route, Tree
@@ -53,12 +53,16 @@ class Routes:
         return list(dict.fromkeys(attached + frames)) or [BASE_NAMES[-1]]
 
     def to_laser(self, base: str, laser: str) -> Route | None:
-        """Return the links of a mount. Some drivers number the frame that they are given."""
+        """Return the links of a mount. Some drivers add a suffix to the frame they are given."""
         links = self.between(base, laser)
-        stem = laser if laser[-1:].isdigit() else ""
-        while links is None and (stem := stem.rpartition("_")[0]) and stem not in self._lasers:
-            links = self.between(base, stem) or None
-        return links
+        is_placed = any(
+            self.is_fixed(each.parent) for each in self._tree.values if each.child == laser
+        )
+        if links is not None or not (laser[-1:].isdigit() or is_placed):
+            return links
+        frames = {link.child for link in self._tree.values} - {*self._lasers, base}
+        stems = sorted((frame for frame in frames if laser.startswith(frame)), key=len)
+        return self.between(base, stems[-1]) if stems else None
 
     def from_map(self, base: str) -> PoseRoute | None:
         """Return what locates a base in the map frame."""
@@ -67,9 +71,14 @@ class Routes:
 
     def from_odometry(self, base: str) -> PoseRoute | None:
         """Return a base's odometry: in TF, under any name, else on a topic."""
-        frames = (self._config.odom_frame, *(link.parent for link in self._roots()))
-        found = (self._through_tf(frame, base) for frame in frames)
-        return next(filter(None, found), None) or self._through_topic(base)
+        top = self.named(self._config.map_frame)
+        below = [link.child for link in self._tree.values if link.parent == top]
+        below = [
+            each for each in below if leaf(each) not in BASE_NAMES and each not in self._lasers
+        ]
+        frames = (self._config.odom_frame, *below, *(link.parent for link in self._roots()))
+        found = next(filter(None, (self._through_tf(frame, base) for frame in frames)), None)
+        return replace(found, drifts=True) if found else self._through_topic(base)
 
     def between(self, start: str, goal: str) -> Route | None:
         # Some lidar drivers publish map -> laser, which says nothing of the robot.

@@ -22,6 +22,10 @@ class Tree:
         self.dynamic: set[Link] = set()
         """The links on /tf, where ROS 1 also sends those that never change."""
         self.changing: set[Link] = set()
+        self.disputed: set[Link] = set()
+        """The static links that /tf gives another value."""
+        self._static: set[Link] = set()
+        self._first_on_tf: dict[Link, Transform] = {}
         self.odometry_topics: dict[str, Link] = {}
         """Outside TF; the likeliest comes first."""
         self.is_complete = False
@@ -32,7 +36,7 @@ class Tree:
     def learn(self, transforms: Iterable[StampedTransform], *, static: bool = False) -> None:
         """Take the transforms of one message; bad values are passed over."""
         for link, _, value in transforms:
-            if link in self.changing or (link in self.dynamic and value == self.values[link]):
+            if link in self.changing or (not static and value == self._first_on_tf.get(link)):
                 continue
             if link in self.values or len(self.values) < MAX_LINKS:
                 with suppress(ValueError):
@@ -59,16 +63,22 @@ class Tree:
         return along(route, [self.values[link] for link, _ in route])
 
     def _learn(self, link: Link, value: Transform, static: bool) -> None:
-        if static and self.values.get(link) == value:
-            return
-        if link not in self.dynamic:
+        if static:
+            if link in self._static and value == self.values[link]:
+                return
+            self._static.add(link)
             self.values[link] = value
-            if not static:
-                self.dynamic.add(link)
-        elif value != self.values[link]:
+        elif link not in self.dynamic:
+            self.dynamic.add(link)
+            self._first_on_tf[link] = value
+            self.values.setdefault(link, value)
+        elif value != self._first_on_tf[link]:
             self.changing.add(link)
         else:
             return
+        other = self._first_on_tf.get(link)
+        if other and not self.values[link].is_near(other):
+            self.disputed.add(link)
         self.revision += 1
 
 

@@ -1,8 +1,16 @@
 """Scans find their poses, whatever the clocks of lidar, odometry and recorder say."""
 
 import pytest
-from support import faults, rooms
+from support import bags, faults, rooms
 from support.faults import Run, mount, ns, odometry, scans
+
+from caerlsm_ros.core.config import Config
+from caerlsm_ros.placing.frames.chains import Poses
+from caerlsm_ros.placing.frames.locator import Locator
+from caerlsm_ros.placing.frames.tree import Tree
+from caerlsm_ros.records.scans import LaserScan, ScanCleaner
+from caerlsm_ros.records.transforms import transforms_in
+from caerlsm_ros.records.types import LocatedScan
 
 COUNT = len(scans())
 
@@ -58,8 +66,22 @@ def test_a_lidars_clock_that_is_set_during_the_drive(tmp_path, step):
 def test_useless_stamps_are_replaced_by_the_arrival(tmp_path, stamp):
     run = Run(tmp_path, mount() + odometry() + scans(stamp=stamp))
     run.said_once("zero or stand still")
-    assert len({located.scan.stamp_ns for located in run.located}) == COUNT
+    # Only the second scan shows that a stamp stands still.
+    assert len({located.scan.stamp_ns for located in run.located}) >= COUNT - 1
     assert run.share_on_walls() > 0.95
+
+
+def test_one_wild_stamp_holds_no_other_scan_up():
+    locator, located = Locator(Config(), Tree()), []
+    locator.follow(Poses.MAP, for_graph=False)
+    entries = mount() + faults.link("map", "base_link", faults.base_at)
+    entries += scans(stamp=lambda t: ns(t + 1000.0 * (t < 0.1)))
+    for topic, time_ns, message in bags.in_order(entries):
+        if topic == "/scan":
+            located += locator.add_scan(ScanCleaner(topic).clean(LaserScan.of(message)), time_ns)
+        else:
+            located += locator.add_transforms(transforms_in(message), time_ns, topic != "/tf")
+    assert sum(isinstance(record, LocatedScan) for record in located) == COUNT - 1
 
 
 def test_odometry_without_stamps(tmp_path):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from support import bags, rooms
-from support.faults import MOUNT, Run, link, mount, odometry, ranges_at, scans
+from support.faults import MOUNT, Run, base_at, link, mount, ns, odometry, ranges_at, scans, times
 
 from caerlsm_ros.files.errors import FileError
 from caerlsm_ros.records.types import MarkerGraph, Mount, NodePose, StampedScan
@@ -48,6 +48,36 @@ def test_a_steep_laser_is_refused_unless_there_is_a_level_one(tmp_path, tilt):
     assert run.share_on_walls() > 0.99
 
 
+def test_a_laser_that_nods_is_levelled_scan_by_scan(tmp_path):
+    def pitch(time):
+        return 0.2 * math.sin(2.0 * time)
+
+    joint = [
+        mount(pitch=pitch(t))[0]._replace(topic="/tf", time_ns=ns(t))
+        for t in times(50.0, 0.0, 17.0)
+    ]
+    for _, time_ns, message in joint:
+        message.transforms[0].header = bags.header(time_ns, "base_link")
+    run = Run(tmp_path, joint + odometry() + scans(lambda t: ranges_at(t, pitch=pitch(t))))
+    run.said_once("levelled")
+    assert run.share_on_walls() > 0.99
+
+
+def test_the_static_mount_outweighs_a_drivers_own(tmp_path):
+    drivers = link("base_link", "laser", lambda _: (0, 0, 0), 10.0)
+    run = Run(tmp_path, mount() + drivers + odometry() + scans())
+    run.said_once("two mounts", "base_link to laser")
+    assert run.share_on_walls() > 0.99
+
+
+@pytest.mark.parametrize("odom", ["odom", "odom_combined"])
+def test_the_guess_is_the_odometry_below_a_localiser_whatever_its_name(tmp_path, odom):
+    entries = mount() + link("map", odom, lambda _: (5, 0, 0)) + link(odom, "base_link", base_at)
+    run = Run(tmp_path, entries + scans(), pose_source="scans")
+    assert all(located.drifts for located in run.located)
+    assert run.share_on_walls() > 0.99
+
+
 def test_of_several_layers_the_most_level_is_used(tmp_path):
     layers = [tilted(f"layer{i}", pitch=pitch) for i, pitch in enumerate((0.1, -0.04, 0.0, 0.04))]
     run = Run(tmp_path, odometry() + [entry for layer in layers for entry in layer])
@@ -81,7 +111,7 @@ def test_two_lidars_share_a_map(tmp_path, topic):
     rooms.assert_same_walls(run.walls())
 
 
-@pytest.mark.parametrize("frame", ["laser_1", "laser_POS_000_DIST1"])
+@pytest.mark.parametrize("frame", ["laser_1", "laser_POS_000_DIST1", "laser0", "laser_raw"])
 def test_a_driver_that_numbers_its_frame_and_pins_it_to_the_map(tmp_path, frame):
     pinned = link("map", frame, lambda _: (0, 0, 0), 10.0)
     run = Run(tmp_path, mount() + odometry() + pinned + scans(frame=frame))

@@ -58,9 +58,9 @@ def test_base_footprint_is_preferred_and_tf_is_left_once_it_is_not_needed(start)
     live.until(lambda: live.node.count_subscribers("tf") == 0)
 
 
-@pytest.mark.parametrize("source", ["tf", "auto"])
-def test_maps_beside_any_localiser_whose_tf_is_late_and_loops(start, source):
-    live = start(pose_source=source, use_sim_time=True)
+@pytest.mark.parametrize(("source", "frame"), [("tf", "map"), ("auto", "map"), ("auto", "odom")])
+def test_maps_beside_any_localiser_whose_tf_is_late_and_loops(start, source, frame):
+    live = start(pose_source=source, map_frame=frame, use_sim_time=True)
     publish_static(live, transform(0, "base_link", "laser", MOUNT))
     robot = RecordPublisher(live.node, with_slam=False)
     moving = live.node.create_publisher(TFMessage, "tf", qos.EVENTS)
