@@ -12,7 +12,7 @@ from launch.actions import (
     UnsetEnvironmentVariable,
 )
 from launch.substitutions import LaunchConfiguration
-from launch_ros.actions import Node
+from launch_ros.actions import Node, SetParameter
 
 from caerlsm_ros.ros.isolation import WAYS_OUT, local_discovery, local_middleware
 from caerlsm_ros.ros.launching import LAST_SAVE_SECONDS, PACKAGE, common_arguments, flag, mapping
@@ -29,7 +29,8 @@ def start(context: LaunchContext) -> list[Action]:
         output="screen",
     )
     join = "To join the demo from another terminal: export ROS_DOMAIN_ID="
-    return [LogInfo(msg=[join, LaunchConfiguration("domain_id")]), mapping(context, "sync", robot)]
+    hint = LogInfo(msg=[join, LaunchConfiguration("domain_id")])
+    return [hint, mapping(context, "sync", robot, SetParameter("show_rooms", True))]
 
 
 def relaunch(context: LaunchContext, middleware: dict[str, str]) -> list[Action]:

@@ -4,18 +4,25 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from caerlsm_ros.cli.errors import CommandError
 from caerlsm_ros.cli.guard import Outputs
 from caerlsm_ros.core.geometry import Floats
-from caerlsm_ros.files.atomic import atomic_write
+from caerlsm_ros.maps.page import page
 from caerlsm_ros.maps.picture import LABEL_COLOR, PATH_COLOR, WALL_COLOR, extent
+from caerlsm_ros.maps.room_picture import draw_rooms
+from caerlsm_ros.plan.parts import FloorPlan
 
 if TYPE_CHECKING:
     from caerlsm_ros.ros.demo.run import View
 
 PICTURE = Path("out/demo.png")
 TRUTH_COLOR = "#c9dcee"
-TITLES = ("Before the loop closes: SLAM has drifted", "After: the walls follow the pose graph")
+TITLES = (
+    "Before the loop closes: SLAM has drifted",
+    "After: walls and rooms follow the pose graph",
+)
 
 
 def add_parser(subparsers: Any) -> None:
@@ -43,31 +50,36 @@ def run(_arguments: argparse.Namespace) -> None:
     except DemoError as error:
         raise CommandError(str(error)) from None
     _draw(views, simulation.building.world.walls)
-    print(f"{len(views[1].segments)} walls; the map before and after the closure is in {PICTURE}")
+    plan = views[1].plan or FloorPlan()
+    found = f"{len(views[1].segments)} walls, {len(plan.rooms)} rooms and {len(plan.doors)} doors"
+    print(f"{found}; the map before and after the closure is in {PICTURE}")
 
 
 def _draw(views: "tuple[View, View]", truth: Floats) -> None:
-    import numpy as np
-    from matplotlib.collections import LineCollection
-    from matplotlib.figure import Figure
-
     low, high = extent(np.vstack([truth, *(view.segments for view in views)]))
-    figure = Figure(figsize=(11.0, 4.9))
-    figure.subplots_adjust(left=0.0, right=1.0, bottom=0.06, top=0.93, wspace=0.0)
-    for axes, view, title in zip(figure.subplots(1, 2), views, TITLES, strict=True):
-        for segments, color, width, label in (
-            (truth, TRUTH_COLOR, 4.5, "true walls"),
-            (view.segments, WALL_COLOR, 1.3, "walls in the node's markers"),
-        ):
-            lines = LineCollection(list(segments.reshape(-1, 2, 2)), colors=color, label=label)
-            lines.set(linewidth=width, capstyle="round")
-            axes.add_collection(lines)
-        axes.plot(*view.path.T[:2], color=PATH_COLOR, linewidth=0.9, label="the robot's path")
-        axes.plot(*view.path[-1, :2], color=PATH_COLOR, marker="o", markersize=6)
-        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
-        axes.set_title(title, color=WALL_COLOR, fontsize=13, pad=2)
-        axes.set_axis_off()
-    entries = axes.get_legend_handles_labels()
-    figure.legend(*entries, loc="lower center", ncol=3, frameon=False, labelcolor=LABEL_COLOR)
-    with atomic_write(PICTURE) as stream:
-        figure.savefig(stream, format="png", dpi=130, pil_kwargs={"optimize": True})
+    with page(PICTURE, (11.0, 4.9), 130) as figure:
+        figure.subplots_adjust(left=0.0, right=1.0, bottom=0.06, top=0.93, wspace=0.0)
+        for axes, view, title in zip(figure.subplots(1, 2), views, TITLES, strict=True):
+            _draw_view(axes, view, truth)
+            if view.plan:
+                draw_rooms(axes, view.plan, 1.3, 72 * 5.5 / (high - low)[0])
+            axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+            axes.set_title(title, color=WALL_COLOR, fontsize=13, pad=2)
+            axes.set_axis_off()
+        entries = axes.get_legend_handles_labels()
+        figure.legend(*entries, loc="lower center", ncol=4, frameon=False, labelcolor=LABEL_COLOR)
+
+
+def _draw_view(axes: Any, view: "View", truth: Floats) -> None:
+    from matplotlib.collections import LineCollection
+
+    for segments, color, width, label in (
+        (truth, TRUTH_COLOR, 4.5, "true walls"),
+        (view.segments, WALL_COLOR, 1.3, "walls in the node's markers"),
+    ):
+        lines = LineCollection(list(segments.reshape(-1, 2, 2)), colors=color, label=label)
+        lines.set(linewidth=width, capstyle="round")
+        axes.add_collection(lines)
+    faint = 0.45 if view.plan else 1.0  # under the rooms' labels
+    axes.plot(*view.path.T[:2], color=PATH_COLOR, lw=0.9, alpha=faint, label="the robot's path")
+    axes.plot(*view.path[-1, :2], color=PATH_COLOR, marker="o", markersize=6)

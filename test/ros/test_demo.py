@@ -17,6 +17,7 @@ def test_demo_needs_no_zenoh_router_finishes_by_itself_and_draws_both_maps(tmp_p
     )
     assert done.returncode == 0, done.stderr
     assert "Closing the loop" in done.stdout
+    assert "10 rooms and 9 doors" in done.stdout
     is_wall = matplotlib.image.imread(tmp_path / "out" / "demo.png")[100:, :, :3].max(axis=2) < 0.3
     middle = is_wall.shape[1] // 2
     assert min(is_wall[:, :middle].sum(), is_wall[:, middle:].sum()) > 3000

@@ -5,8 +5,13 @@ import subprocess
 from collections.abc import Callable
 from typing import Any
 
+from std_msgs.msg import String
+
 from caerlsm_ros.core.geometry import Floats
+from caerlsm_ros.maps.formats.geojson import plan_in
+from caerlsm_ros.plan.parts import FloorPlan
 from caerlsm_ros.records.types import NodePose
+from caerlsm_ros.ros import qos
 from caerlsm_ros.ros.client import Pace, Session, open_session
 from caerlsm_ros.ros.demo.run import DemoError, View
 from caerlsm_ros.ros.demo.simulated import RecordPublisher
@@ -46,7 +51,7 @@ class _Drive:
                 path = run.graph.poses.copy()
             pace.wait_for(time_ns)
             self._robot.publish(record)
-        after = View(self._settled_segments(), path)
+        after = View(self._settled_segments(), path, self._plan())
         return before or after, after
 
     def _settled_segments(self) -> Floats:
@@ -56,6 +61,12 @@ class _Drive:
         self._wait(lambda: watcher.reports > reports)
         self._wait(lambda: watcher.count("walls") == len(watcher.segments()))
         return watcher.segments()
+
+    def _plan(self) -> FloorPlan:
+        texts: list[String] = []
+        self._session.node.create_subscription(String, "caerlsm/plan", texts.append, qos.LATCHED)
+        self._wait(lambda: texts)
+        return plan_in(texts[-1].data)
 
     def _wait(self, condition: Callable[[], object]) -> None:
         self._session.wait(lambda: condition() or self._process.poll() is not None, PATIENCE)

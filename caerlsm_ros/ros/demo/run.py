@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from caerlsm_ros.core.geometry import Floats
+from caerlsm_ros.plan.parts import FloorPlan
 from caerlsm_ros.ros.isolation import isolate
 from caerlsm_ros.sim.buildings import office
 from caerlsm_ros.sim.slam import Simulation
@@ -19,6 +20,7 @@ class View:
 
     segments: Floats
     path: Floats
+    plan: FloorPlan | None = None
 
 
 def demo_simulation() -> Simulation:

@@ -1,4 +1,4 @@
-"""Publishes the walls from a thread of its own, whenever they have changed."""
+"""Publishes the walls from a thread of its own whenever they change, with any rooms and doors."""
 
 import time
 
@@ -6,14 +6,14 @@ from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
 from caerlsm_ros.pipeline.pipeline import Pipeline
+from caerlsm_ros.plan.parts import FloorPlan
 from caerlsm_ros.ros import qos
 from caerlsm_ros.ros.node.inputs import LOG_PERIOD
-from caerlsm_ros.ros.node.markers import serialise_walls
+from caerlsm_ros.ros.node.markers import Insert, serialise_walls
 from caerlsm_ros.ros.node.parameters import Parameters
+from caerlsm_ros.ros.node.plan_topics import REST_PER_WORK, PlanTopics
+from caerlsm_ros.ros.node.room_markers import serialise_plan
 from caerlsm_ros.ros.node.worker import Worker
-
-REST_PER_WORK = 9.0
-"""However large the map, drawing it takes at most a tenth of a core."""
 
 
 class Display:
@@ -24,7 +24,9 @@ class Display:
         self._publisher = node.create_publisher(MarkerArray, "~/markers", qos.LATCHED)
         self._published = b""
         self._revision = pipeline.revision
+        self._rooms = Insert()
         self._worker = Worker(self._publish, self._log_failure)
+        self._plan = PlanTopics(node, pipeline, self._wants_rooms, self._draw_rooms)
         self.redraw()
 
     def redraw(self) -> None:
@@ -34,14 +36,24 @@ class Display:
         if self._revision != self._pipeline.revision:
             self._revision = self._pipeline.revision
             self.redraw()
+        self._plan.poll()
 
     def close(self) -> None:
+        self._plan.close()
         self._worker.stop()
+
+    def _wants_rooms(self) -> bool:
+        return self._parameters.node.show_rooms and self._publisher.get_subscription_count() > 0
+
+    def _draw_rooms(self, plan: FloorPlan) -> None:
+        self._rooms = serialise_plan(plan, self._parameters.mapper.map_frame)
+        self.redraw()
 
     def _publish(self) -> float:
         started, settings = time.thread_time(), self._parameters.node
         walls = self._pipeline.mapper.walls()
-        message = serialise_walls(walls, self._parameters.mapper.map_frame, settings)
+        rooms = self._rooms if settings.show_rooms else Insert()
+        message = serialise_walls(walls, self._parameters.mapper.map_frame, settings, rooms)
         if message != self._published:
             self._publisher.publish(message)
         self._published, self.walls = message, len(walls)
