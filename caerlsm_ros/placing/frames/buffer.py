@@ -51,7 +51,9 @@ class Buffer:
                     self._heard = stamp, arrival_ns
                 elif self._heard and abs(stamp - self._heard[0]) > OTHER_CLOCK_NS:
                     stamp = self._heard[0]  # its publisher has another clock, and means now
-                stream.keep(stream.publisher.add(stamp, arrival_ns, checked))
+                stream.keep(
+                    stream.publisher.add(stamp, arrival_ns, checked, link == self._odometry)
+                )
 
     def finish(self) -> None:
         for stream in self._streams.values():

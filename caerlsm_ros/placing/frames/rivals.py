@@ -46,7 +46,9 @@ class OnePublisher:
     def has_rival(self) -> bool:
         return self._contested >= CERTAIN
 
-    def add(self, stamp_ns: int, arrival_ns: int, value: Transform) -> list[Sample]:
+    def add(
+        self, stamp_ns: int, arrival_ns: int, value: Transform, is_odometry: bool
+    ) -> list[Sample]:
         """Take a value, and return those that are now known to be the followed publisher's."""
         (x, y, _), yaw = value.translation, value.yaw
         sample = Sample(stamp_ns, arrival_ns, value, complex(x, y), yaw)
@@ -62,6 +64,9 @@ class OnePublisher:
                     self._last = None
                     self._anchors.clear()
         self._recent.append(sample)
+        # Odometry that stays at zero while another moves is a stand-in that was left running.
+        if is_odometry and self._contested and not (x or y or yaw):
+            return []
         if previous is self._last and not self._contested and self._step <= JUMP:
             return [self._accept(sample)]
         return self._take(sample)

@@ -43,6 +43,14 @@ def test_two_localisers(tmp_path, rate, ahead, other):
     assert min(each[12:].max() for each in followed) < 0.02
 
 
+@pytest.mark.parametrize("rate", [5.0, 100.0])
+def test_odometry_that_stays_at_zero_is_not_the_one_followed(tmp_path, rate):
+    frozen = link("odom", "base_link", lambda _: (0, 0, 0), rate, start=-0.19)
+    run = Run(tmp_path, mount() + odometry() + frozen + scans())
+    run.said_once("two nodes publish")
+    assert errors(run, base_at)[12:].max() < 0.02
+
+
 def test_jumps_that_last_are_followed_without_a_word(tmp_path):
     def correction(time):
         return 0.7 * (time // 4.0 % 2), 0.0, 0.0
