@@ -36,6 +36,9 @@ class Display:
         if self._revision != self._pipeline.revision:
             self._revision = self._pipeline.revision
             self.redraw()
+
+    def refresh_plan(self) -> None:
+        """On the node's thread: it may replace a publisher, which a waiting executor dies of."""
         self._plan.poll()
 
     def close(self) -> None:

@@ -63,9 +63,9 @@ class Inputs:
 
         def receive(data: bytes) -> None:
             self.received[topic] += 1
-            if skip and skip(data):
-                return
             try:
+                if skip and skip(data):
+                    return
                 quick = reader.from_bytes(data)
                 handle(quick or reader.from_object(deserialize_message(data, message_type)))
             except Exception as error:

@@ -53,8 +53,9 @@ class Saver:
         return self._pipeline.revision != self._saved_revision
 
     def _offer(self) -> None:
-        self._saved_revision, self._saved_at = self._pipeline.revision, time.monotonic()
+        self._saved_at = time.monotonic()
         self.file.offer(self._pipeline.state())
+        self._saved_revision = self._pipeline.revision  # only now, since that may have failed
 
     def _write(self) -> float:
         started = time.perf_counter()

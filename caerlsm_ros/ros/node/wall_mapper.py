@@ -62,9 +62,9 @@ class WallMapperNode(Node):
             if self._saver:
                 self._attend(self._sources.inputs.poll, self._sources.lidars.finish)
             self._thread.stop()
-            self._display.close()
+            self._attend(self._display.close)
             if self._saver:
-                self._pipeline.finish()
+                self._attend(self._pipeline.finish)
                 self._saver.close()
         finally:
             self.destroy_node()
@@ -121,13 +121,15 @@ class WallMapperNode(Node):
         if self._has_fed:
             self._has_fed = False
             self._thread.submit(self._display.redraw_if_changed)
+            self._attend(self._display.refresh_plan)
 
     def _feed(self, record: Record) -> None:
         self._has_fed = True
         self._thread.feed(record)
 
     def _tick(self) -> None:
-        self._attend(self._sources.lidars.refresh, self._health.check, self._report)
+        lidars, display = self._sources.lidars, self._display
+        self._attend(lidars.refresh, self._health.check, display.refresh_plan, self._report)
         self._thread.submit(self._keep_up)
 
     def _keep_up(self) -> None:
