@@ -1,12 +1,11 @@
 """Everything that a laser has seen, clutter included, and where a scan lies best on it."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from caerlsm_ros.core.geometry import Floats, Pose, transform
+from caerlsm_ros.core.geometry import Floats, Pose
 from caerlsm_ros.core.native.cloud import Cloud
 from caerlsm_ros.core.native.registration import Registration
 from caerlsm_ros.core.native.surfels import Surfels
@@ -61,14 +60,9 @@ class Surfaces:
         self._read(scan)
         return self._registration.fit_at(*pose)
 
-    def move(self, moved: Callable[[Floats], Floats]) -> None:
-        """Move each surface with the laser that saw it; `moved` maps poses (N, 3) to new ones."""
-        rows = self._surfels.table()
-        lasers = moved(np.column_stack((rows[:, 5:7], np.zeros(len(rows)))))
-        rows[:, :2] = transform(lasers, rows[:, :2] - rows[:, 5:7])
-        rows[:, 2:4] = transform(lasers * (0.0, 0.0, 1.0), rows[:, 2:4])
-        rows[:, 5:7] = lasers[:, :2]
-        self._surfels.set_table(rows)
+    def move(self, origin: Pose) -> None:
+        """Move everything as one piece, so that the origin goes to this pose."""
+        self._surfels.move(*origin)
 
     def _read(self, scan: Scan) -> None:
         if scan is not self._scan:  # a scan is often tried from several guesses, then added

@@ -59,9 +59,9 @@ def test_what_was_seen_before_takes_no_memory():
     assert len(surfaces) == size
 
 
-def test_surfaces_move_with_the_laser_that_saw_them():
+def test_surfaces_move_as_one_piece():
     surfaces, shift = surfaces_of(), (4.0, -7.0, 2.0)
-    surfaces.move(lambda poses: np.array([compose(shift, pose) for pose in poses]))
+    surfaces.move(shift)
     assert surfaces.fit(scan_at(POSE), compose(shift, POSE)) > 0.9
 
 

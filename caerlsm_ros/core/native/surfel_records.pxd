@@ -1,7 +1,7 @@
 # The C++ records of scan matching. surfel_records.pyi explains them, and mypy reads that.
 
 from cython.operator cimport dereference
-from libc.math cimport atan2, cos, fabs, floor, sin, sqrt
+from libc.math cimport atan2, cos, fabs, sin, sqrt
 from libc.stdint cimport int64_t
 from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
@@ -11,7 +11,7 @@ cdef struct spot_t:
 
 cdef struct surfel_t:
     double x, y
-    float nx, ny, weight, to_laser_x, to_laser_y, born
+    float nx, ny, weight, born
 
 cdef struct pairing_t:
     surfel_t* surfel
@@ -28,13 +28,10 @@ cdef inline spot_t Spot(double x, double y, double nx, double ny):
     r.x, r.y, r.nx, r.ny = x, y, nx, ny
     return r
 
-cdef inline surfel_t Surfel(
-    spot_t spot, double weight, double laser_x, double laser_y, double born
-):
+cdef inline surfel_t Surfel(spot_t spot, double weight, double born):
     cdef surfel_t r
     r.x, r.y, r.nx, r.ny, r.weight = spot.x, spot.y, spot.nx, spot.ny, weight
     r.born = born
-    r.to_laser_x, r.to_laser_y = laser_x - spot.x, laser_y - spot.y
     return r
 
 cdef inline pose_t Pose2(double x, double y, double yaw):

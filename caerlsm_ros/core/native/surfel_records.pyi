@@ -28,14 +28,9 @@ class Surfel:
     ny: float
     weight: float
     """Of all the sightings that it is the mean of."""
-    to_laser_x: float
-    """From here to the laser that first saw it."""
-    to_laser_y: float
     born: float
     """How far the laser had travelled when it first saw it."""
-    def __init__(
-        self, spot: Spot, weight: float, laser_x: float, laser_y: float, born: float
-    ) -> None: ...
+    def __init__(self, spot: Spot, weight: float, born: float) -> None: ...
 
 class Pairing:
     """The surfel nearest to a spot, if any, and where the spot was when that was looked up."""

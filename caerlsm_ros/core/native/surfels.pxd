@@ -20,9 +20,7 @@ cdef class Surfels:
     cpdef add_cloud(self, Cloud cloud, double x, double y, double yaw)
     @cython.locals(row=long, step=long, steps=long)
     cpdef add_walls(self, const double[:, ::1] walls)
-    @cython.locals(rows='double[:, ::1]', row=long, surfel=surfel_t)
-    cpdef table(self)
-    @cython.locals(row=long)
-    cpdef set_table(self, const double[:, ::1] rows)
+    @cython.locals(old=Surfels, surfel=surfel_t)
+    cpdef move(self, double x, double y, double yaw)
 
 cdef void refine(surfel_t* surfel, spot_t spot, double weight)

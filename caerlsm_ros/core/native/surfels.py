@@ -1,7 +1,6 @@
 """A hash grid of surfels: short pieces of every surface that a laser has seen."""
 
 import cython
-import numpy as np
 
 from caerlsm_ros.core.geometry import Floats
 
@@ -90,7 +89,7 @@ class Surfels:
                 if known.weight < SETTLED:
                     refine(known, spot, weight)
             elif not self.is_double(spot):
-                self.insert(Surfel(spot, weight, x, y, self.travel))
+                self.insert(Surfel(spot, weight, self.travel))
 
     def add_walls(self, walls: Floats) -> None:
         """Take rows x1, y1, x2, y2 with free space on their left."""
@@ -104,28 +103,16 @@ class Surfels:
             for step in range(steps):
                 share = (step + 0.5) / steps
                 spot = Spot(x + share * dx, y + share * dy, -dy / length, dx / length)
-                self.insert(Surfel(spot, SETTLED, spot.x, spot.y, -EARLIER_VISIT))
+                self.insert(Surfel(spot, SETTLED, -EARLIER_VISIT))
 
-    def table(self) -> Floats:
-        """Return rows of x, y, the normal, the weight, x, y of the laser that saw it, and when."""
-        rows = table = np.empty((self.count, 8))
-        row = 0
-        for cell in self.cells:
+    def move(self, x: float, y: float, yaw: float) -> None:
+        old = Surfels()
+        old.cells.swap(self.cells)
+        self.count, c, s = 0, cos(yaw), sin(yaw)
+        for cell in old.cells:
             for surfel in cell.second:
-                rows[row, 0], rows[row, 1] = surfel.x, surfel.y
-                rows[row, 2], rows[row, 3], rows[row, 4] = surfel.nx, surfel.ny, surfel.weight
-                rows[row, 5] = surfel.x + surfel.to_laser_x
-                rows[row, 6] = surfel.y + surfel.to_laser_y
-                rows[row, 7] = surfel.born
-                row += 1
-        return table
-
-    def set_table(self, rows: Floats) -> None:
-        self.cells.clear()
-        self.count = 0
-        for row in range(rows.shape[0]):
-            spot = Spot(rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3])
-            self.insert(Surfel(spot, rows[row, 4], rows[row, 5], rows[row, 6], rows[row, 7]))
+                spot = placed(Spot(surfel.x, surfel.y, surfel.nx, surfel.ny), x, y, c, s)
+                self.insert(Surfel(spot, surfel.weight, surfel.born))
 
 
 def refine(surfel: Surfel, spot: Spot, weight: float) -> None:

@@ -6,19 +6,22 @@ import numpy as np
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import Pose
+from caerlsm_ros.core.scan import Scan
 from caerlsm_ros.core.surfaces import NEAR, Surfaces
 from caerlsm_ros.core.walls import WallMap
-from caerlsm_ros.placing.scans.anchor import YOUNG_JUMP, Anchor, Shift
+from caerlsm_ros.placing.scans.anchor import SMALL_JUMP, Anchor, Shift
 from caerlsm_ros.placing.scans.lidar import Lidar
 from caerlsm_ros.placing.scans.lidars import Lidars
 from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, step_between
 from caerlsm_ros.placing.scans.resuming import find_again
 from caerlsm_ros.placing.scans.sighting import Sighting
-from caerlsm_ros.placing.scans.tracking import ScanTracker
+from caerlsm_ros.placing.scans.tracking import SUSPECT, ScanTracker
 from caerlsm_ros.records.types import Keyframe
 
 FITS_ALREADY = 0.015
 """Metres. A given pose that is as near as this to the aligned one stays."""
+ASTRAY = 0.5
+"""Metres from a localiser's pose, from which that is tried too."""
 
 
 class Aligner:
@@ -63,32 +66,35 @@ class Aligner:
         if self._tracker.is_blind:
             return
         given = corrected.given and advanced(corrected.given, corrected.mount)
-        if given and apart(given, laser) < FITS_ALREADY:
-            laser = given
+        localised = given if self._drifts is False else None
+        if given:
+            laser = self._reconciled(scan, laser, given)
         merged = lidar.pacing.wants_merge(stamp_ns, driven, laser, self._tracker.surprise > NEAR)
+        kept = self._anchor.leaning(laser, localised) if merged and localised else laser
         if merged:
-            self.surfaces.add_scan(scan, laser)
-            as_given = laser is given and corrected is sighting
-            base = sighting.given if as_given else None
+            self.surfaces.add_scan(scan, kept)
+            base = sighting.given if laser is given and corrected is sighting else None
             base = base or advanced(laser, step_between(sighting.mount, STILL))
             yield Keyframe(stamp_ns, base, sighting.mount, scan)
-        shift = None
+        shift = self._anchor.add(laser, localised, merged) if localised else None
         if lidar.learn(sighting, laser) and len(self._lidars.by_frame) == 1:
             # The laser was turned from its mount, and with it the whole map.
             corrected = lidar.corrected(sighting)
-            base = advanced(laser, step_between(corrected.mount, STILL))
-            self._tracker.start(base, stamp_ns, corrected.odometry)
-            shift = corrected.given and Shift.between(base, corrected.given)
-        elif given and self._drifts is False:
-            shift = self._anchor.add(laser, given, merged)
-        if shift and self._saved_pose is None:
-            self._move(shift)
-            yield shift
-        elif shift and apart(shift.of(laser), laser) > YOUNG_JUMP:
-            # A saved map stays where it is: the robot is what the localiser has moved.
-            self.surfaces.clear()
-            self.surfaces.add_walls(self._saved_walls)
-            self._tracker.pose = shift.of(self._tracker.pose)
+            given = corrected.given and advanced(corrected.given, corrected.mount)
+            shift, self._anchor = given and Shift.between(laser, given), Anchor()
+        self._tracker.pose = advanced(kept, step_between(corrected.mount, STILL))
+        if shift:
+            yield from self._move(shift)
+
+    def _reconciled(self, scan: Scan, laser: Pose, given: Pose) -> Pose:
+        """Choose between the tracked pose and the given one."""
+        off = apart(given, laser)
+        if off > ASTRAY and self._drifts is False and not self._anchor.is_small:
+            # It may have closed a loop, or know better how long a bare corridor is.
+            found = self.surfaces.locate(scan, given)
+            if found.fit >= SUSPECT * self.fit:
+                return found.pose
+        return given if off < FITS_ALREADY else laser
 
     def _locate(self, frame: str, sighting: Sighting) -> Pose:
         """Return the laser's pose."""
@@ -117,9 +123,18 @@ class Aligner:
             )
         return advanced(found or guesses[-1], step_between(mount, STILL))
 
-    def _move(self, shift: Shift) -> None:
-        self.surfaces.move(shift.applied)
-        self._tracker.pose = shift.of(self._tracker.pose)
-        self._first = self._first and shift.of(self._first)
+    def _move(self, shift: Shift) -> Iterator[Shift]:
+        pose = shift.of(self._tracker.pose)
+        if self._saved_pose is None:
+            self.surfaces.move(shift.origin)
+            self._first = self._first and shift.of(self._first)
+            yield shift
+        elif apart(pose, self._tracker.pose) > SMALL_JUMP:
+            # A saved map stays where it is: the robot is what the localiser has moved.
+            self.surfaces.clear()
+            self.surfaces.add_walls(self._saved_walls)
+        else:
+            return
+        self._tracker.pose = pose
         for lidar in self._lidars.by_frame.values():
             lidar.move(shift)

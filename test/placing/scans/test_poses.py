@@ -1,12 +1,15 @@
 """Sharp maps from odometry, from a localiser, from a log and from nothing."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support.drives import TIMES, Drive, at, errors, mapped, share_true
 
+from caerlsm_ros import Scan
 from caerlsm_ros.core.geometry import compose, invert
 from caerlsm_ros.records.types import LocatedScan, Mount
-from caerlsm_ros.sim.world import ring
+from caerlsm_ros.sim.world import floor_plan, ring
 
 DRIVE = Drive()
 SCANS = list(DRIVE.scans())
@@ -187,3 +190,17 @@ def test_a_saved_map_stays_when_the_localiser_is_told_its_pose_late():
     rows = second.trajectory()
     assert rows[: len(first.trajectory())] == first.trajectory()
     assert rows[-1][2:4] == pytest.approx(DRIVE.truth([rows[-1][1]])[0, :2], abs=0.05)
+
+
+def test_a_large_map_does_not_drift_out_of_the_localisers_frame():
+    halls = floor_plan([(-9, -1, 99, 1), *((x, -3, x + 4, 4) for x in range(-5, 95, 6))])
+    path = np.column_stack((1.5 * TIMES, 0.3 * np.sin(TIMES), 0.2 * np.cos(TIMES)))
+    drive = Drive(50.0, 5.0, walls=halls, path=path)
+    too_long = [
+        replace(s, scan=Scan(1.006 * s.scan.ranges, s.scan.angle_min, s.scan.angle_increment))
+        for s in drive.scans()
+    ]
+    poses = at(path, drive.times)
+    alone, _ = mapped(drive.records(None, True, too_long), pose_source="scans")
+    assert errors(alone, drive, invert(poses[0]))[0] > 0.3
+    assert errors(mapped(drive.records(rough(poses), False, too_long))[0], drive)[0] < 0.15
