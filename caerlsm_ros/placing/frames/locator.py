@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import Pose
-from caerlsm_ros.placing.frames.buffer import Buffer
 from caerlsm_ros.placing.frames.chains import Chains, Poses
-from caerlsm_ros.placing.frames.history import History
 from caerlsm_ros.placing.frames.lasers import Laser, Lasers
 from caerlsm_ros.placing.frames.levelling import LEVEL, MAX_TILT, levelled, tilt_of
+from caerlsm_ros.placing.frames.link_history import History
+from caerlsm_ros.placing.frames.lookup import Buffer
 from caerlsm_ros.placing.frames.timing import Arrival
 from caerlsm_ros.placing.frames.tree import Route, Tree
 from caerlsm_ros.placing.frames.waiting import WaitingScans

@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Iterator
 
 from caerlsm_ros.core.geometry import Pose
-from caerlsm_ros.placing.frames.buffer import Buffer
 from caerlsm_ros.placing.frames.chains import Chains, Poses
 from caerlsm_ros.placing.frames.lasers import Laser
+from caerlsm_ros.placing.frames.lookup import Buffer
 from caerlsm_ros.placing.frames.timing import Arrival
 from caerlsm_ros.placing.frames.tree import Route
 from caerlsm_ros.records.messages import mount_record

@@ -8,11 +8,11 @@ from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit
 from caerlsm_ros.placing.graph.association.association import Association, Update
 from caerlsm_ros.placing.graph.association.synchronizer import Synchronizer
-from caerlsm_ros.placing.graph.between_nodes.placing import BetweenNodes
-from caerlsm_ros.placing.graph.between_nodes.waiting import ScanQueue
-from caerlsm_ros.placing.graph.lidars import Lidars
+from caerlsm_ros.placing.graph.between_nodes.backlog import ScanQueue
+from caerlsm_ros.placing.graph.between_nodes.tying import BetweenNodes
 from caerlsm_ros.placing.graph.node import MAX_WAITING, Node
 from caerlsm_ros.placing.graph.node_scans.finder import ScanFinder
+from caerlsm_ros.placing.graph.preparation import ScanPreparer
 from caerlsm_ros.placing.graph.restarts import Restarts
 from caerlsm_ros.placing.graph.run import Run
 from caerlsm_ros.placing.mounts import Mounts
@@ -36,7 +36,7 @@ class GraphFollower:
         warn: Callable[[str], None],
     ) -> None:
         self._counters, self._warn = counters, warn
-        self._lidars = Lidars(mounts, config.max_range, warn)
+        self._lidars = ScanPreparer(mounts, config.max_range, warn)
         finder = self._finder = ScanFinder(config, self._lidars, counters, warn)
         self._queue = ScanQueue(config)
         between_nodes = functools.partial(BetweenNodes, config, self._queue, self._lidars.ready)

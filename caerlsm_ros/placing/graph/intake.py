@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from caerlsm_ros.core.geometry import Floats
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit
-from caerlsm_ros.placing.graph.between_nodes.placing import BetweenNodes, Tied
+from caerlsm_ros.placing.graph.between_nodes.tying import BetweenNodes, Tied
 from caerlsm_ros.placing.graph.node import Node
 from caerlsm_ros.placing.graph.node_scans.finder import NodeScan
 from caerlsm_ros.placing.repeats import Repeats

@@ -10,13 +10,13 @@ from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit
 from caerlsm_ros.placing.graph.association.association import Update
-from caerlsm_ros.placing.graph.between_nodes.placing import BetweenNodes
+from caerlsm_ros.placing.graph.between_nodes.tying import BetweenNodes
 from caerlsm_ros.placing.graph.intake import Intake
 from caerlsm_ros.placing.graph.node import Node
 from caerlsm_ros.placing.graph.node_scans.finder import NodeScan
 from caerlsm_ros.placing.scans.motion import advanced, step_between
-from caerlsm_ros.placing.trajectory.comparison import shared_ids
 from caerlsm_ros.placing.trajectory.node_segments import agrees, placed
+from caerlsm_ros.placing.trajectory.replacement import shared_ids
 from caerlsm_ros.placing.trajectory.state import GraphState, MapState, Standing
 from caerlsm_ros.placing.trajectory.trajectory import Trajectory
 

@@ -11,8 +11,8 @@ from caerlsm_ros.core.deskewing import deskewed
 from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.placing.graph.node import MAX_WAITING
 from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, scaled, step_between
-from caerlsm_ros.placing.scans.sighting import Sighting
-from caerlsm_ros.placing.scans.sweep import MAX_PERIOD_NS, NEGLIGIBLE, SweepFilter
+from caerlsm_ros.placing.scans.pending import PendingScan
+from caerlsm_ros.placing.scans.sweep_time import MAX_PERIOD_NS, NEGLIGIBLE, SweepFilter
 from caerlsm_ros.records.types import Keyframe
 
 MIN_TURN_RATE = 0.2
@@ -43,7 +43,7 @@ class Straightening:
         turns = abs(step_between(last, odometry)[2]) * 1e9 > MIN_TURN_RATE * abs(stamp_ns - last_ns)
         if turns and (scan := upright()):
             self._lessons += 1
-            self._sweep.add(Sighting(stamp_ns, scan.scan, scan.mount, odometry))
+            self._sweep.add(PendingScan(stamp_ns, scan.scan, scan.mount, odometry))
         else:
             self._sweep.finish()
 

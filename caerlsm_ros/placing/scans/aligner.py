@@ -10,11 +10,11 @@ from caerlsm_ros.core.scan import Scan
 from caerlsm_ros.core.surfaces import NEAR, Surfaces
 from caerlsm_ros.core.walls import WallMap
 from caerlsm_ros.placing.scans.anchor import SMALL_JUMP, Anchor, Shift
+from caerlsm_ros.placing.scans.interleaving import Interleaver
 from caerlsm_ros.placing.scans.lidar import Lidar
-from caerlsm_ros.placing.scans.lidars import Lidars
 from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, step_between
+from caerlsm_ros.placing.scans.pending import PendingScan
 from caerlsm_ros.placing.scans.resuming import find_again
-from caerlsm_ros.placing.scans.sighting import Sighting
 from caerlsm_ros.placing.scans.tracking import SUSPECT, ScanTracker
 from caerlsm_ros.records.types import Keyframe
 
@@ -34,7 +34,7 @@ class Aligner:
         self.surfaces = Surfaces(config.max_range)
         self._tracker = ScanTracker(self.surfaces)
         self._anchor = Anchor()
-        self._lidars = Lidars(config, warn)
+        self._lidars = Interleaver(config, warn)
         self._first: Pose | None = None
         self._drifts: bool | None = True
         self._saved_pose: Pose | None = None
@@ -45,21 +45,21 @@ class Aligner:
             x, y, yaw = saved.poses[-1].tolist()
             self._saved_pose = x, y, yaw
 
-    def add(self, frame: str, sighting: Sighting, drifts: bool | None) -> list[Keyframe | Shift]:
-        if sighting.given is not None:
+    def add(self, frame: str, pending: PendingScan, drifts: bool | None) -> list[Keyframe | Shift]:
+        if pending.given is not None:
             self._drifts = drifts
-        ready = self._lidars.add(frame, sighting, timed=drifts is not None)
+        ready = self._lidars.add(frame, pending, timed=drifts is not None)
         return [result for pair in ready for result in self._align(*pair)]
 
     def finish(self) -> list[Keyframe | Shift]:
         return [result for pair in self._lidars.finish() for result in self._align(*pair)]
 
-    def _align(self, lidar: Lidar, sighting: Sighting) -> Iterator[Keyframe | Shift]:
-        stamp_ns, scan = sighting.stamp_ns, sighting.scan
-        driven = sighting.odometry and advanced(sighting.odometry, sighting.mount)
+    def _align(self, lidar: Lidar, pending: PendingScan) -> Iterator[Keyframe | Shift]:
+        stamp_ns, scan = pending.stamp_ns, pending.scan
+        driven = pending.odometry and advanced(pending.odometry, pending.mount)
         if not lidar.pacing.wants_match(stamp_ns, driven):
             return
-        corrected = lidar.corrected(sighting)
+        corrected = lidar.corrected(pending)
         if lidar.pacing.odometry_is_stuck:
             corrected = corrected._replace(odometry=None)
         laser = self._locate(lidar.frame, corrected)
@@ -73,13 +73,13 @@ class Aligner:
         kept = self._anchor.leaning(laser, localised) if merged and localised else laser
         if merged:
             self.surfaces.add_scan(scan, kept)
-            base = sighting.given if laser is given and corrected is sighting else None
-            base = base or advanced(laser, step_between(sighting.mount, STILL))
-            yield Keyframe(stamp_ns, base, sighting.mount, scan)
+            base = pending.given if laser is given and corrected is pending else None
+            base = base or advanced(laser, step_between(pending.mount, STILL))
+            yield Keyframe(stamp_ns, base, pending.mount, scan)
         shift = self._anchor.add(laser, localised, merged) if localised else None
-        if lidar.learn(sighting, laser) and len(self._lidars.by_frame) == 1:
+        if lidar.learn(pending, laser) and len(self._lidars.by_frame) == 1:
             # The laser was turned from its mount, and with it the whole map.
-            corrected = lidar.corrected(sighting)
+            corrected = lidar.corrected(pending)
             given = corrected.given and advanced(corrected.given, corrected.mount)
             shift, self._anchor = given and Shift.between(laser, given), Anchor()
         self._tracker.pose = advanced(kept, step_between(corrected.mount, STILL))
@@ -96,11 +96,11 @@ class Aligner:
                 return found.pose
         return given if off < FITS_ALREADY else laser
 
-    def _locate(self, frame: str, sighting: Sighting) -> Pose:
+    def _locate(self, frame: str, pending: PendingScan) -> Pose:
         """Return the laser's pose."""
-        stamp_ns, scan, mount, odometry, given = sighting
+        stamp_ns, scan, mount, odometry, given = pending
         if self._first is None:
-            self._first = self._first_pose(sighting)
+            self._first = self._first_pose(pending)
             self._tracker.start(self._first, stamp_ns, odometry)
             return advanced(self._first, mount)
         # A recording that starts over, or a robot that was carried, is at one of these.
@@ -108,14 +108,14 @@ class Aligner:
         pose, self.fit = self._tracker.track(scan, stamp_ns, odometry, mount, places, frame)
         return advanced(pose, mount)
 
-    def _first_pose(self, sighting: Sighting) -> Pose:
-        given, mount = sighting.given, sighting.mount
+    def _first_pose(self, pending: PendingScan) -> Pose:
+        given, mount = pending.given, pending.mount
         if self._saved_pose is None:
             return given or STILL
         guesses = [advanced(given, mount)] if given else []
         if self._drifts is not False:
             guesses.insert(0, self._saved_pose)
-        found = find_again(self.surfaces, self._saved_walls, sighting.scan, guesses)
+        found = find_again(self.surfaces, self._saved_walls, pending.scan, guesses)
         if found is None and self._drifts is not False:
             self._warn(
                 "The first scan matches the saved map neither where that ended nor where the "

@@ -9,7 +9,7 @@ from caerlsm_ros.placing.scans.aligner import Aligner
 from caerlsm_ros.placing.scans.anchor import Shift
 from caerlsm_ros.placing.scans.logs import LogJudge
 from caerlsm_ros.placing.scans.pacing import Spacing
-from caerlsm_ros.placing.scans.sighting import Sighting
+from caerlsm_ros.placing.scans.pending import PendingScan
 from caerlsm_ros.records.types import Keyframe, LocatedScan, Mount
 
 
@@ -35,16 +35,16 @@ class KeyframeSelector:
         """Take every scan. Some come back later, or from `finish`."""
         stamped, pose, judge = located.scan, located.pose, self._judge
         scan = stamped.scan.mirrored() if mount.upside_down else stamped.scan
-        sighting = Sighting(stamped.stamp_ns, scan, mount.pose, located.odometry or pose, pose)
+        pending = PendingScan(stamped.stamp_ns, scan, mount.pose, located.odometry or pose, pose)
         if self._aligner is None or judge.drifts is False:
-            return self._as_given(stamped.frame_id, sighting)
-        aligned = self._aligner.add(stamped.frame_id, sighting, located.drifts)
+            return self._as_given(stamped.frame_id, pending)
+        aligned = self._aligner.add(stamped.frame_id, pending, located.drifts)
         if located.drifts is not None or judge.drifts or pose is None:
             return aligned
-        judge.as_given += self._as_given(stamped.frame_id, sighting)
+        judge.as_given += self._as_given(stamped.frame_id, pending)
         judge.aligned += aligned
         if aligned:
-            judge.compare(sighting, pose, self._aligner)
+            judge.compare(pending, pose, self._aligner)
         return self._verdict()
 
     def finish(self) -> list[Keyframe | Shift]:
@@ -54,10 +54,10 @@ class KeyframeSelector:
             return self._verdict()
         return self._aligner.finish() if self._aligner else []
 
-    def _as_given(self, frame: str, sighting: Sighting) -> list[Keyframe | Shift]:
-        if sighting.given is None or not self._spacings[frame].take(sighting.given):
+    def _as_given(self, frame: str, pending: PendingScan) -> list[Keyframe | Shift]:
+        if pending.given is None or not self._spacings[frame].take(pending.given):
             return []
-        return [Keyframe(sighting.stamp_ns, sighting.given, sighting.mount, sighting.scan)]
+        return [Keyframe(pending.stamp_ns, pending.given, pending.mount, pending.scan)]
 
     def _verdict(self) -> list[Keyframe | Shift]:
         if self._judge.drifts:

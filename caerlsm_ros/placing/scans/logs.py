@@ -6,7 +6,7 @@ from caerlsm_ros.core.surfaces import Surfaces
 from caerlsm_ros.placing.scans.aligner import Aligner
 from caerlsm_ros.placing.scans.anchor import Shift
 from caerlsm_ros.placing.scans.motion import advanced
-from caerlsm_ros.placing.scans.sighting import Sighting
+from caerlsm_ros.placing.scans.pending import PendingScan
 from caerlsm_ros.records.types import Keyframe
 
 MAX_HELD = 5000
@@ -28,14 +28,14 @@ class LogJudge:
         self._surfaces = Surfaces(config.max_range)
         self._loss, self._count, self._is_doubled = 0.0, 0, False
 
-    def compare(self, sighting: Sighting, given: Pose, aligner: Aligner) -> None:
+    def compare(self, pending: PendingScan, given: Pose, aligner: Aligner) -> None:
         """Take a scan that was just aligned, and see how it would have fitted as given."""
-        laser = advanced(given, sighting.mount)
+        laser = advanced(given, pending.mount)
         if len(self._surfaces):
             self._count += 1
-            loss = aligner.fit - self._surfaces.fit(sighting.scan, laser)
+            loss = aligner.fit - self._surfaces.fit(pending.scan, laser)
             self._loss += (loss - self._loss) / self._count
-        self._surfaces.add_scan(sighting.scan, laser)
+        self._surfaces.add_scan(pending.scan, laser)
         if self._count >= MIN_COMPARED:
             self._is_doubled = len(self._surfaces) > MAX_DOUBLING * len(aligner.surfaces)
             if self._is_doubled or self._loss > MAX_LOSS or self._count >= MAX_HELD:

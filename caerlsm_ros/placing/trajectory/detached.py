@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from caerlsm_ros.core.geometry import Floats, Ints, compose, invert
-from caerlsm_ros.placing.trajectory.comparison import Comparison
 from caerlsm_ros.placing.trajectory.headings import smooth_turns
+from caerlsm_ros.placing.trajectory.replacement import Comparison
 from caerlsm_ros.placing.trajectory.snapshot import Snapshot
 
 _NEIGHBOUR_REACH = 3.0

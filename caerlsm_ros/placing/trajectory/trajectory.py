@@ -11,10 +11,10 @@ from caerlsm_ros.placing.edits import Correction, PlacedScan
 from caerlsm_ros.placing.scans.motion import advanced
 from caerlsm_ros.placing.trajectory import node_table
 from caerlsm_ros.placing.trajectory.adjustment import adjusted, compare
-from caerlsm_ros.placing.trajectory.comparison import Comparison
 from caerlsm_ros.placing.trajectory.node_segments import agrees, pack_longest, placed, unpacked
 from caerlsm_ros.placing.trajectory.node_table import NODE, Rows
 from caerlsm_ros.placing.trajectory.recognition import count_following
+from caerlsm_ros.placing.trajectory.replacement import Comparison
 from caerlsm_ros.placing.trajectory.snapshot import Snapshot
 from caerlsm_ros.placing.trajectory.state import GraphState, MapState, Standing
 from caerlsm_ros.records.types import Keyframe

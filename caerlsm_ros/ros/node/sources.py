@@ -12,7 +12,7 @@ from caerlsm_ros.core.settings import SettingError
 from caerlsm_ros.records.types import NodePose, Record, StampedScan
 from caerlsm_ros.ros import qos
 from caerlsm_ros.ros.node.inputs import Inputs
-from caerlsm_ros.ros.node.lidars import SCAN, Lidars
+from caerlsm_ros.ros.node.scan_intake import SCAN, ScanIntake
 
 __all__ = ["GRAPH_MARKERS", "POSE", "SCAN", "Sources"]
 
@@ -39,7 +39,9 @@ class Sources:
         self._scan_stamps: deque[int] = deque(maxlen=REMEMBERED_STAMPS)
         self._pose_stamp = -1
         self._feed = feed
-        self.lidars = Lidars(node, self.inputs, config, extra_topics, self._feed, self._note_scan)
+        self.lidars = ScanIntake(
+            node, self.inputs, config, extra_topics, self._feed, self._note_scan
+        )
         if config.pose_source not in ("tf", "scans"):
             self.inputs.subscribe(POSE, PoseWithCovarianceStamped, qos.EVENTS, self._take_pose)
             self.inputs.subscribe(GRAPH_MARKERS, MarkerArray, qos.SNAPSHOTS, self._feed)

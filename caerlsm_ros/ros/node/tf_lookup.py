@@ -8,7 +8,7 @@ from rclpy.duration import Duration
 from rclpy.time import Time
 from tf2_msgs.msg import TFMessage
 
-from caerlsm_ros.placing.frames.history import HISTORY_NS, History
+from caerlsm_ros.placing.frames.link_history import HISTORY_NS, History
 from caerlsm_ros.records.stamps import SECOND
 from caerlsm_ros.records.transforms import Link, StampedTransform, Transform
 from caerlsm_ros.ros import qos

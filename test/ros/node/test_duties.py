@@ -11,8 +11,8 @@ from caerlsm_ros.pipeline.pipeline import Pipeline
 from caerlsm_ros.ros.demo.simulated import RecordPublisher
 from caerlsm_ros.ros.demo.watcher import Watcher
 from caerlsm_ros.ros.node.health import Health
-from caerlsm_ros.ros.node.lidars import Lidars
 from caerlsm_ros.ros.node.plan_topics import PlanTopics
+from caerlsm_ros.ros.node.scan_intake import ScanIntake
 from caerlsm_ros.ros.node.wall_mapper import WallMapperNode
 
 
@@ -61,7 +61,7 @@ def fail(failures):
 
 def test_diagnostics_go_on_while_other_duties_fail(connect, stack, monkeypatch, fail, failures):
     here = NodeHere(stack, connect())
-    monkeypatch.setattr(Lidars, "refresh", fail)
+    monkeypatch.setattr(ScanIntake, "refresh", fail)
     monkeypatch.setattr(Health, "check", fail)
     here.until(lambda: here.seen.reports >= 2)
     assert len(failures) >= 4

@@ -15,7 +15,7 @@ from caerlsm_ros.placing.graph.association.numbering import (
 )
 from caerlsm_ros.placing.graph.association.sightings import Sightings
 from caerlsm_ros.placing.graph.node import Node
-from caerlsm_ros.placing.trajectory.comparison import Comparison, shared_ids
+from caerlsm_ros.placing.trajectory.replacement import Comparison, shared_ids
 from caerlsm_ros.placing.trajectory.snapshot import Snapshot
 from caerlsm_ros.records.types import NewNode
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from caerlsm_ros.placing.graph.association.association import REORDERING_NS, Association, Update
 from caerlsm_ros.placing.graph.node import Node
-from caerlsm_ros.placing.trajectory.comparison import Comparison
+from caerlsm_ros.placing.trajectory.replacement import Comparison
 from caerlsm_ros.placing.trajectory.snapshot import Snapshot
 from caerlsm_ros.records.types import NewNode
 

@@ -8,10 +8,10 @@ from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.extraction import Extractor
 from caerlsm_ros.core.geometry import Floats
 from caerlsm_ros.placing.counters import Counters
-from caerlsm_ros.placing.graph.lidars import Lidars
 from caerlsm_ros.placing.graph.node import MAX_WAITING, Node
 from caerlsm_ros.placing.graph.node_scans.buffer import ScanBuffer
 from caerlsm_ros.placing.graph.node_scans.restamping import Restamping
+from caerlsm_ros.placing.graph.preparation import ScanPreparer
 from caerlsm_ros.placing.scans.motion import advanced
 from caerlsm_ros.placing.trajectory.node_segments import placed
 from caerlsm_ros.records.stamps import SECOND, StampWatcher
@@ -33,7 +33,7 @@ class ScanFinder:
     """Each `add` returns the nodes that it completed, for which `scan_of` then has an answer."""
 
     def __init__(
-        self, config: Config, lidars: Lidars, counters: Counters, warn: Callable[[str], None]
+        self, config: Config, lidars: ScanPreparer, counters: Counters, warn: Callable[[str], None]
     ) -> None:
         self._extractor, self._restamping = Extractor(config), Restamping(config.max_range)
         self._lidars, self._counters, self._warn = lidars, counters, warn

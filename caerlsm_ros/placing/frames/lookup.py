@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from caerlsm_ros.placing.frames.history import History
+from caerlsm_ros.placing.frames.link_history import History
 from caerlsm_ros.placing.frames.rivals import OnePublisher, Sample
 from caerlsm_ros.placing.frames.tree import Route, Tree, along
 from caerlsm_ros.records.stamps import SECOND, StampWatcher

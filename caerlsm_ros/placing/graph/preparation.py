@@ -9,7 +9,7 @@ from caerlsm_ros.placing.scans.motion import STILL
 from caerlsm_ros.records.types import Keyframe, LocatedScan, StampedScan
 
 
-class Lidars:
+class ScanPreparer:
     def __init__(self, mounts: Mounts, max_range: float, warn: Callable[[str], None]) -> None:
         self._mounts, self._max_range, self._warn = mounts, max_range, warn
         self._sweeps: dict[str, Straightening] = {}

@@ -11,7 +11,7 @@ from sensor_msgs import msg
 from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.settings import SettingError
 from caerlsm_ros.placing.frames.chains import Poses
-from caerlsm_ros.placing.frames.history import History
+from caerlsm_ros.placing.frames.link_history import History
 from caerlsm_ros.placing.frames.locator import Locator
 from caerlsm_ros.placing.frames.tree import Tree
 from caerlsm_ros.records.scans import LaserScan, ScanCleaner
@@ -29,7 +29,7 @@ MOUNT_PATIENCE = 2.0
 FIRST_POSES = {"auto": Poses.MAP, "tf": Poses.MAP, "scans": Poses.ODOMETRY}
 
 
-class Lidars:
+class ScanIntake:
     """Call `refresh` about once a second. `on_scan` gets each scan of the main topic."""
 
     def __init__(

@@ -6,7 +6,7 @@ from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.core.scan import Scan
 
 
-class Sighting(NamedTuple):
+class PendingScan(NamedTuple):
     stamp_ns: int
     scan: Scan
     """As an upright laser would report it."""

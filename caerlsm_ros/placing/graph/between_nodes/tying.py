@@ -13,8 +13,8 @@ from caerlsm_ros.core.config import Config
 from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.core.surfaces import Surfaces
 from caerlsm_ros.placing.graph.association.association import REORDERING_NS
+from caerlsm_ros.placing.graph.between_nodes.backlog import ScanQueue
 from caerlsm_ros.placing.graph.between_nodes.leg import Leg, are_alike
-from caerlsm_ros.placing.graph.between_nodes.waiting import ScanQueue
 from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, step_between
 from caerlsm_ros.placing.scans.tracking import ScanTracker
 from caerlsm_ros.records.types import Keyframe, LocatedScan, StampedScan

@@ -9,7 +9,7 @@ from caerlsm_ros.core.geometry import Pose
 from caerlsm_ros.core.surfaces import Surfaces
 from caerlsm_ros.placing.scans.fit import Cause
 from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, scaled, step_between
-from caerlsm_ros.placing.scans.sighting import Sighting
+from caerlsm_ros.placing.scans.pending import PendingScan
 from caerlsm_ros.placing.scans.tracking import MIN_INTERVAL_NS, ScanTracker
 from caerlsm_ros.placing.scans.trials import BeamTrials, Moving
 
@@ -43,11 +43,11 @@ class SweepFilter:
         self._tracker = ScanTracker(Surfaces(max_range))
         self._intervals: deque[int] = deque(maxlen=9)
         self._period_ns = 0
-        self._previous: Sighting | None = None
-        self._pending: Sighting | None = None
+        self._previous: PendingScan | None = None
+        self._earlier: PendingScan | None = None
         self._velocity: Pose | None = None
         self._window: deque[Moving] = deque(maxlen=WINDOW)
-        self._held: list[tuple[Sighting, Pose, bool]] = []
+        self._held: list[tuple[PendingScan, Pose, bool]] = []
         self._patience_ns = PATIENCE_NS
         self._fastest = 0.0
         self._said = self._skipped = self._passed_on = False
@@ -67,27 +67,27 @@ class SweepFilter:
         """The stamp of the oldest scan that waits."""
         if self._held:
             return self._held[0][0].stamp_ns
-        return self._pending.stamp_ns if self._pending and not self._passed_on else None
+        return self._earlier.stamp_ns if self._earlier and not self._passed_on else None
 
-    def add(self, sighting: Sighting) -> list[Sighting]:
+    def add(self, pending: PendingScan) -> list[PendingScan]:
         """Return the scans that are ready. Of a fast lidar it may leave some out."""
-        previous, self._previous = self._previous, sighting
+        previous, self._previous = self._previous, pending
         if previous:
-            self._intervals.append(sighting.stamp_ns - previous.stamp_ns)
+            self._intervals.append(pending.stamp_ns - previous.stamp_ns)
             self._period_ns = sorted(self._intervals)[len(self._intervals) // 2]
-            if not self._is_needed(previous, sighting):
-                return [*self.finish(), sighting] if self._pending else [sighting]
-        if self._pending and 0 <= sighting.stamp_ns - self._pending.stamp_ns < min(
+            if not self._is_needed(previous, pending):
+                return [*self.finish(), pending] if self._earlier else [pending]
+        if self._earlier and 0 <= pending.stamp_ns - self._earlier.stamp_ns < min(
             MIN_INTERVAL_NS, 10 * self._period_ns
         ):
             return []
-        return self._follow(sighting)
+        return self._follow(pending)
 
-    def finish(self) -> list[Sighting]:
+    def finish(self) -> list[PendingScan]:
         """Return the scans that still wait."""
-        if self._pending and not self._passed_on:
-            self._held.append((self._pending, self._velocity or STILL, True))
-        self._pending, self._velocity, self._passed_on = None, None, False
+        if self._earlier and not self._passed_on:
+            self._held.append((self._earlier, self._velocity or STILL, True))
+        self._earlier, self._velocity, self._passed_on = None, None, False
         self._window.clear()
         return self._release()
 
@@ -95,40 +95,40 @@ class SweepFilter:
     def _wants_any_trial(self) -> bool:
         return len(self._trials) < (MAX_TRIALS if self._trials.in_doubt else ENOUGH_TRIALS)
 
-    def _is_needed(self, previous: Sighting, sighting: Sighting) -> bool:
+    def _is_needed(self, previous: PendingScan, pending: PendingScan) -> bool:
         if not 1_000_000 < self._period_ns <= MAX_PERIOD_NS:
             return False
         if self._trials.sweep or self._wants_any_trial:
             return True
         if len(self._trials) >= MAX_TRIALS:
             return False
-        if previous.odometry is None or sighting.odometry is None:
+        if previous.odometry is None or pending.odometry is None:
             return True
-        return abs(step_between(previous.odometry, sighting.odometry)[2]) > 1.5 * self._fastest
+        return abs(step_between(previous.odometry, pending.odometry)[2]) > 1.5 * self._fastest
 
-    def _follow(self, sighting: Sighting) -> list[Sighting]:
-        tracker, pending, self._pending = self._tracker, self._pending, sighting
-        odometry = sighting.odometry and advanced(sighting.odometry, sighting.mount)
-        if pending is None:
-            tracker.start(STILL, sighting.stamp_ns, odometry)
+    def _follow(self, pending: PendingScan) -> list[PendingScan]:
+        tracker, earlier, self._earlier = self._tracker, self._earlier, pending
+        odometry = pending.odometry and advanced(pending.odometry, pending.mount)
+        if earlier is None:
+            tracker.start(STILL, pending.stamp_ns, odometry)
             return []
         pose = tracker.pose
         tracker.surfaces.clear()
-        tracker.surfaces.add_scan(pending.scan, pose)
-        tracker.track(sighting.scan, sighting.stamp_ns, odometry)
-        periods = max(round((sighting.stamp_ns - pending.stamp_ns) / self._period_ns), 1)
+        tracker.surfaces.add_scan(earlier.scan, pose)
+        tracker.track(pending.scan, pending.stamp_ns, odometry)
+        periods = max(round((pending.stamp_ns - earlier.stamp_ns) / self._period_ns), 1)
         after = scaled(step_between(pose, tracker.pose), 1.0 / periods)
         before, self._velocity = self._velocity or after, after
         velocity = advanced(scaled(before, 0.5), scaled(after, 0.5))
         steady = apart(before, after) < MAX_JOLT
         if steady:
-            self._learn(Moving(pending.scan, pose, velocity))
+            self._learn(Moving(earlier.scan, pose, velocity))
         if not self._passed_on:
-            self._held.append((pending, velocity, steady))
+            self._held.append((earlier, velocity, steady))
         waits = self._waits_for_verdict(after)
         self._passed_on = not (waits or self._trials.sweep)
         if self._passed_on:
-            self._held.append((sighting, STILL, True))
+            self._held.append((pending, STILL, True))
         return [] if waits else self._release()
 
     def _waits_for_verdict(self, velocity: Pose) -> bool:
@@ -179,16 +179,14 @@ class SweepFilter:
             return
         self._said = True
 
-    def _release(self) -> list[Sighting]:
+    def _release(self) -> list[PendingScan]:
         held, self._held = self._held, []
         ready = []
-        for sighting, velocity, steady in held:
+        for pending, velocity, steady in held:
             self._skipped = bool(self._trials.sweep) and not steady and not self._skipped
             if self._skipped:
                 continue
             motion = scaled(velocity, self._trials.sweep)
             bent = apart(motion, STILL) > NEGLIGIBLE
-            ready.append(
-                sighting._replace(scan=deskewed(sighting.scan, motion)) if bent else sighting
-            )
+            ready.append(pending._replace(scan=deskewed(pending.scan, motion)) if bent else pending)
         return ready
