@@ -41,8 +41,8 @@ def with_mouths(mesh: Mesh, walls: Floats, obstacles: Obstacles) -> tuple[Mesh, 
 
     widths = lengths(mesh.segments(ends))
     kept = (widths > SINGLE_DOOR) & (obstacles.built & obstacles.sturdy)[ends].all(axis=1)
-    kept = np.flatnonzero(kept)[np.argsort(widths[kept])]
-    ends, widths = ends[kept], widths[kept]
+    order = np.flatnonzero(kept)[np.argsort(widths[kept])]
+    ends, widths = ends[order], widths[order]
     # On one side a passage must lead away past both ends, from within a wall's thickness.
     clear = obstacles.profiles(ends).min(axis=1) > (widths / 2 + SINGLE_DOOR)[:, None]
     beside = round(THICKEST_WALL / SPACING) + 1
