@@ -1,4 +1,5 @@
 # slam_toolbox as the launch files start it. A params_file overrides any of these.
+# The node also works beside its stock settings: docs/robot.md says when these are better.
 /**:
   ros__parameters:
     mode: mapping
@@ -6,7 +7,7 @@
     odom_frame: odom
     base_frame: base_link
 
-    # A wall must be seen from several nodes, so they are set closer together than by default.
+    # Closer together than by default: with align off, only nodes are mapped.
     minimum_travel_distance: 0.2
     minimum_travel_heading: 0.1745
     minimum_time_interval: 0.0
