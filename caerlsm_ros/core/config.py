@@ -35,10 +35,10 @@ class Config:
         0.3, "A wider gap between scan points ends a segment.", unit="m", bounds=(0.01, 10.0)
     )
     min_segment_length: float = setting(
-        0.2, "Shortest segment taken from a scan.", unit="m", bounds=(0.05, 50.0)
+        0.2, "Shortest clear segment of a scan.", unit="m", bounds=(0.05, 50.0)
     )
     min_segment_points: int = setting(
-        6, "Fewest scan points in a segment.", unit="points", bounds=(3, 10_000)
+        6, "Fewest points in a clear segment.", unit="points", bounds=(3, 10_000)
     )
     max_heading_deviation_deg: float = setting(
         4.0, "Fusion condition: largest angle to the wall.", unit="degrees", bounds=(0.0, 45.0)

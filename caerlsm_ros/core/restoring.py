@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from caerlsm_ros.core.config import Config
-from caerlsm_ros.core.geometry import MAX_COORDINATE, lengths
+from caerlsm_ros.core.geometry import MAX_COORDINATE, Ints, lengths
 from caerlsm_ros.core.native.engine import Engine
 from caerlsm_ros.core.walls import Observations, WallMap, Walls
 
@@ -78,6 +78,8 @@ def check_consistent(wall_map: WallMap) -> None:
 def restored_engine(wall_map: WallMap, config: Config, threads: int) -> Engine:
     """Fuse a consistent map's observations again, and give its walls their ids back."""
     engine, seen = Engine(config, threads, wall_map.next_wall_id), wall_map.observations
+    if wall_map.config.refine and not config.refine:
+        seen = _straight_clusters(seen, wall_map.observed_walls)
     _, ranks = np.unique(seen.clusters, return_inverse=True)
     engine.restore(
         np.array(wall_map.node_ids, dtype=np.int64),
@@ -94,6 +96,23 @@ def restored_engine(wall_map: WallMap, config: Config, threads: int) -> Engine:
             np.array(wall_map.walls.ids, dtype=np.int64),
         )
     return engine
+
+
+def _straight_clusters(seen: Observations, walls: Ints) -> Observations:
+    """Make a cluster of each wall: a profile may bend, which the paper's one line cannot.
+
+    Each keeps all that was seen through in its former cluster.
+    """
+    hits, misses = np.flatnonzero(seen.points > 0), np.flatnonzero(seen.points == 0)
+    parts, numbers = np.unique(
+        np.column_stack((seen.clusters, walls))[hits], axis=0, return_inverse=True
+    )
+    first, stop = (np.searchsorted(parts[:, 0], seen.clusters[misses] + n) for n in (0, 1))
+    rows = np.concatenate((hits, np.repeat(misses, stop - first)))
+    clusters = np.concatenate((numbers.ravel(), *map(np.arange, first, stop)))
+    order = np.argsort(rows, kind="stable")
+    rows = rows[order]
+    return Observations(seen.segments[rows], seen.nodes[rows], seen.points[rows], clusters[order])
 
 
 def _check_types(wall_map: WallMap) -> None:

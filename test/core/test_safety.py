@@ -43,13 +43,16 @@ def run_alone(script, *arguments):
 @pytest.mark.parametrize("call", ["add_scan", "update_poses"])
 def test_a_lack_of_memory_leaves_the_map_as_it_was(preset, call):
     script = """
-        mapper, frames, poses = Mapper(Config.preset(sys.argv[1], threads=2)), lap(), []
+        mapper, frames = Mapper(Config.preset(sys.argv[1], threads=2)), lap()
+        # Made beforehand, so that it is the mapper that runs out of memory, and not this script.
+        drive = np.vstack([poses_of(frames) + (50 * copy, 0, 0) for copy in range(500)])
+        poses = drive[:0]
 
         def add_scan():
-            copy, stop = divmod(len(poses), len(frames))
-            pose = frames[stop][1] + (50 * copy, 0, 0)
-            mapper.add_scan(len(poses), frames[stop][0], pose)
-            poses.append(pose)
+            global poses
+            node = len(poses)
+            mapper.add_scan(node, frames[node % len(frames)][0], drive[node])
+            poses = drive[: node + 1]
 
         def update_poses():
             mapper.update_poses(ids, scattered)

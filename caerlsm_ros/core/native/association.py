@@ -21,6 +21,7 @@ if False:  # for mypy
 
 TILT_SLACK = 0.06  # m
 MEAN_GAP_SHARE = 0.7  # of max_separation, which only the widest gap may reach
+ENOUGH_POINTS = 6.0  # in a bin
 
 
 def matching_bins(profile: Profile, rules: Rules, seen: Segment) -> int:
@@ -43,6 +44,18 @@ def matching_bins(profile: Profile, rules: Rules, seen: Segment) -> int:
     if gaps.count == 0 or gaps.count * BIN < min(rules.min_overlap, seen.x2 - seen.x1 - BIN):
         return 0
     return gaps.count if close_enough(cython.address(gaps), rules) else -1
+
+
+def is_well_known(profile: Profile, rules: Rules, seen: Segment) -> bool:
+    """Tell whether a segment matches only bins that were often seen, and never seen through."""
+    first, last = bin_at(profile, seen.x1), bin_at(profile, seen.x2)
+    if first < 0 or last >= as_long(profile.bins.size()):
+        return False
+    for index in range(first, last + 1):
+        cell = cython.address(profile.bins[index])
+        if cell.weight < ENOUGH_POINTS or cell.seen < rules.min_observations or cell.passes > 0:
+            return False
+    return matching_bins(profile, rules, seen) > 0
 
 
 def can_absorb(profile: Profile, rules: Rules, other: Profile, bridged: bool) -> bool:

@@ -18,14 +18,15 @@ if False:  # for mypy
     )
     from caerlsm_ros.core.native.strips import FACE_WIDTH, part, shadow
 
-LONE_WALL_POINTS = 34.0  # fewer scan points on a segment that joins nothing are mostly clutter
+LONE_WALL_POINTS = 48.0  # fewer scan points on a segment that joins nothing are mostly clutter
 CORNER_POINTS = 12.0  # what each corner is worth towards that
+METRE_POINTS = 20.0  # and each metre: clutter is short
 PARALLEL_COSINE = 0.98
 MAX_DOUBLING = 0.02  # m
 
 
 def is_firm(rules: Rules, wall: Wall) -> bool:
-    points = wall.strength + CORNER_POINTS * wall.corners
+    points = wall.strength + CORNER_POINTS * wall.corners + METRE_POINTS * length(wall.line)
     return points >= LONE_WALL_POINTS or rules.min_observations == 1
 
 

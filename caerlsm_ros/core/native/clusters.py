@@ -3,7 +3,7 @@
 import cython
 
 if False:  # for mypy
-    from caerlsm_ros.core.native.association import can_absorb, matching_bins
+    from caerlsm_ros.core.native.association import can_absorb, is_well_known, matching_bins
     from caerlsm_ros.core.native.grid import find, relist, unlist
     from caerlsm_ros.core.native.profile import footprint_of, restart
     from caerlsm_ros.core.native.records import (
@@ -16,6 +16,7 @@ if False:  # for mypy
         length,
         placed,
         segment_into,
+        segment_out_of,
     )
     from caerlsm_ros.core.native.replay import apply_hit, apply_miss
 
@@ -45,6 +46,21 @@ def merge_into_profiles(state: State, serial: int) -> int:
             survivor = weld(state, survivor, index, True)
     changed(state, survivor)
     return survivor
+
+
+def is_needless(state: State, original: Original) -> bool:
+    """Tell whether a segment is short or sparse, and only repeats what is well known."""
+    rules, worker = cython.address(state.rules), caller(state)
+    is_long = length(original.local) >= rules.min_segment_length
+    if is_long and original.points >= rules.min_segment_points:
+        return False
+    seen = segment_out_of(state.nodes[original.node].frame, original.local)
+    find(state, worker, seen, rules.max_separation)
+    for index in worker.nearby:
+        profile = cython.address(state.details[index].profile)
+        if is_well_known(profile, rules, segment_into(profile.frame, seen)):
+            return True
+    return False
 
 
 def start_profile(state: State, index: int, serial: int) -> None:

@@ -22,6 +22,7 @@ if False:  # for mypy
         same_line,
         segment_into,
     )
+    from caerlsm_ros.core.native.strips import part
 
 MAX_EXTENSION = 0.13  # m; twice this is far less than any doorway
 MAX_TRIM = 0.2  # m
@@ -36,6 +37,9 @@ MIN_CURVE_SINE = 0.07
 MIN_CHORD = 0.2  # m
 MAX_CHORD = 2.5  # m
 MAX_REMNANT = 0.25  # m; when no more is left of a piece, its neighbours meet across it
+MIN_WALL = 0.2  # m
+MIN_FACE = 0.12  # m; a face between these two, such as a pillar's, is rounded up to a wall
+FACE_POINTS = 40.0  # if it has so many
 NEVER = 1e30
 
 
@@ -153,9 +157,21 @@ def join(state: State, index: int) -> bool:
             if same_partner(answer, own):
                 end = wall.end.at
                 wall.corners += 1
-        if wall.corners != corners or not same_line(wall.joined, between(start, end)):
-            wall.joined, news = between(start, end), 1
+        line = rounded_up(wall, between(start, end))
+        if wall.corners != corners or not same_line(wall.joined, line):
+            wall.joined, news = line, 1
     return news > 0
+
+
+def rounded_up(wall: Wall, line: Segment) -> Segment:
+    """Lengthen a short, well-seen face at the ends that joining has left where they were."""
+    size = length(line)
+    if not MIN_FACE <= size < MIN_WALL or wall.strength < FACE_POINTS:
+        return line
+    start = 1.0 if line.x1 == wall.line.x1 and line.y1 == wall.line.y1 else 0.0
+    end = 1.0 if line.x2 == wall.line.x2 and line.y2 == wall.line.y2 else 0.0
+    share = ((MIN_WALL + 1e-6) / size - 1.0) / max(start + end, 1.0)
+    return part(line, -start * share, 1.0 + end * share)
 
 
 def is_there(state: State, choice: Join) -> bool:

@@ -1,20 +1,14 @@
 cimport cython
 
 from caerlsm_ros.core.native.records cimport *
+from caerlsm_ros.core.native.regions cimport grow_regions, join_parallel, share_out, span
 from caerlsm_ros.core.native.sweep cimport make_points
 
-cdef double SEED_BEAM_TOLERANCE, JOIN_SINE
-cdef long SEED_POINTS
+cdef double FAINT_POINTS, FAINT_LENGTH, FAINT_TOLERANCE, FAINT_GAP, FAINT_INCIDENCE
 
 cdef void extract(sweep_t* sweep, rules_t* rules) nogil
-@cython.locals(seed_points=long)
-cdef void grow_regions(sweep_t* sweep, rules_t* rules) nogil
-cdef bint is_seed(sweep_t* sweep, rules_t* rules, long first, long last, frame_t line) nogil
-cdef bint takes(rules_t* rules, sums_t sums, point_t point, point_t neighbour) nogil
-cdef void join_parallel(sweep_t* sweep, rules_t* rules) nogil
-@cython.locals(border=long)
-cdef void share_out(sweep_t* sweep) nogil
-cdef double span(sweep_t* sweep, long first, long last) nogil
-cdef sums_t sums_of(sweep_t* sweep, long first, long last) nogil
-cdef point_t main_axis(sums_t sums) nogil
-cdef frame_t fit(sums_t sums) nogil
+cdef void take_regions(sweep_t* sweep, rules_t* rules) nogil
+@cython.locals(start=long, kept=long, slot=long)
+cdef void extract_faint(sweep_t* sweep, rules_t* rules) nogil
+cdef bint faces_laser(segment_t line) nogil
+cdef void grow_faint(sweep_t* sweep, rules_t* faint, long start, long stop) nogil

@@ -6,7 +6,7 @@ from caerlsm_ros.core.native.misses cimport MISS_DEPTH
 from caerlsm_ros.core.native.records cimport *
 from caerlsm_ros.core.native.sectors cimport beams_reach, clearance
 
-cdef double MAX_DISTANCE, MIN_INCIDENCE, MIN_DEPTH, MIN_WIDTH, EDGE_DEPTH, MAX_PUSH
+cdef double MAX_DISTANCE, MIN_INCIDENCE, MIN_DEPTH, BACK_DEPTH, MIN_WIDTH, EDGE_DEPTH, MAX_PUSH
 cdef long EDGE_BINS, PROBE_STRIDE, MAX_RUN, MARGIN_BINS
 
 @cython.locals(reach=double)

@@ -37,7 +37,8 @@ if False:  # for mypy
 MAX_DISTANCE = 8.0  # m; further off, the error of the heading outweighs MIN_WIDTH
 MIN_INCIDENCE = 0.25  # sine; a flatter beam may only have grazed the wall
 MIN_DEPTH = 0.09  # m that a return must lie behind the wall; nearer ones merge with it
-MIN_WIDTH = 0.05  # m to either side that must be free too, for the error of the pose
+BACK_DEPTH = 0.3  # m, for a face seen from behind: the returns may be from the wall's other face
+MIN_WIDTH = 0.03  # m to either side that must be free too, for the error of the pose
 EDGE_DEPTH = 0.06  # m; enough just past the end of a sighting, where the pose is known to fit
 EDGE_BINS = 4
 PROBE_STRIDE = 4  # bins; the length of the shortest wall
@@ -118,10 +119,11 @@ def is_free(state: State, index: int, axis: Frame, slot: int, node: int) -> bool
         return False
     point = out_of(axis, centre_of(profile, slot), profile.bins[slot].offset)
     distance = norm(point.x, point.y)
-    height = fabs(point.x * axis.sin - point.y * axis.cos)
+    side = point.x * axis.sin - point.y * axis.cos
+    height = fabs(side)
     if distance > min(state.rules.max_range, MAX_DISTANCE) or height <= MIN_INCIDENCE * distance:
         return False
-    depth, width = MIN_DEPTH, MIN_WIDTH
+    depth, width = MIN_DEPTH if side > 0.0 else BACK_DEPTH, MIN_WIDTH
     if state.marks[index].dirty and (
         bins_to_sighting(profile, slot, -1, node) or bins_to_sighting(profile, slot, 1, node)
     ):

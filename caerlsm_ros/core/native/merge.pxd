@@ -1,6 +1,6 @@
 cimport cython
 
-from caerlsm_ros.core.native.clusters cimport merge_into_profiles, start_profile
+from caerlsm_ros.core.native.clusters cimport is_needless, merge_into_profiles, start_profile
 from caerlsm_ros.core.native.fusion cimport fuse_one, fuse_outlines, fusible
 from caerlsm_ros.core.native.grid cimport find, relist, unlist
 from caerlsm_ros.core.native.records cimport *

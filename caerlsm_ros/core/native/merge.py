@@ -3,7 +3,7 @@
 import cython
 
 if False:  # for mypy
-    from caerlsm_ros.core.native.clusters import merge_into_profiles, start_profile
+    from caerlsm_ros.core.native.clusters import is_needless, merge_into_profiles, start_profile
     from caerlsm_ros.core.native.fusion import fuse_one, fuse_outlines, fusible
     from caerlsm_ros.core.native.grid import find, relist, unlist
     from caerlsm_ros.core.native.records import (
@@ -24,6 +24,8 @@ def merge_frame(state: State, node: int) -> None:
     unmatched = IntList()
     for original in state.sweep.found:
         original.node, serial = node, as_long(state.originals.size())
+        if state.rules.refine and is_needless(state, cython.address(original)):
+            continue
         state.originals.push_back(original)
         if state.rules.refine:
             matched = merge_into_profiles(state, serial) >= 0

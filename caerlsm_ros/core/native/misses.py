@@ -60,9 +60,11 @@ def count_miss(cell: Bin, node: int) -> None:
         cell.misses -= 1
         return
     cell.misses += 1
+    if cell.passes < 255:
+        cell.passes += 1
     if cell.misses >= MAX_MISSES or cell.misses + 0.5 > cell.seen:
         cell.misses = SPARE_MISSES if cell.misses > 1 else 0  # one hit alone is never shown
-        cell.seen, cell.weight, cell.scatter, cell.starts = 0.0, 0.0, 0.0, 0
+        cell.seen, cell.weight, cell.scatter, cell.starts, cell.passes = 0.0, 0.0, 0.0, 0, 0
 
 
 def any_watched(profile: Profile) -> bool:

@@ -58,7 +58,8 @@ cdef struct sweep_t:
 cdef struct bin_t:
     float seen, weight, offset, scatter
     int last_look
-    unsigned short starts, misses
+    unsigned short starts
+    unsigned char misses, passes
 
 cdef struct profile_t:
     frame_t frame

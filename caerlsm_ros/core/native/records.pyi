@@ -77,6 +77,8 @@ class Rules:
     min_output_length: float
     refine: bool
 
+    def __getitem__(self, zero: int) -> Rules: ...
+
 @dataclass
 class Point:
     x: float
@@ -153,6 +155,7 @@ class Bin:
     starts: int  # sightings that begin here, up to 65,535
     last_look: int  # the newest node that saw a wall here, or saw through it
     misses: int  # scans in a row that saw through it; once it is erased, those still to be kept
+    passes: int  # all the scans that saw through it since it appeared, up to 255
 
 class Profile:
     frame: Frame

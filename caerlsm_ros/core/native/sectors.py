@@ -16,15 +16,22 @@ if False:  # for mypy
 
 
 def beams_reach(sweep: Sweep, bearing: float, spread: float, low: float, high: float) -> bool:
-    """Tell whether every beam in and next to a sector came back from within [low, high)."""
+    """Tell whether the beams in and next to a sector came back from within [low, high).
+
+    Some may have no return, as long as there is one on either side of the bearing.
+    """
     first, last = beam_before(sweep, bearing, -spread), beam_before(sweep, bearing, spread) + 1
     count = as_long(sweep.ranges.size())
     if not sweep.cyclic and (first < 0 or last >= count):
         return False
+    lowest, highest = last, first
     for beam in range(first, last + 1):
-        if not low <= sweep.ranges[wrapped(beam, count)] < high:
+        reading = sweep.ranges[wrapped(beam, count)]
+        if 0.0 < reading < low:
             return False
-    return True
+        if low <= reading < high:
+            lowest, highest = min(lowest, beam), beam
+    return lowest <= beam_before(sweep, bearing, 0.0) < highest
 
 
 def clearance(sweep: Sweep, line: Segment, high: float) -> float:

@@ -3,10 +3,12 @@
 import cython
 
 if False:  # for mypy
+    from caerlsm_ros.core.native.corners import FACE_POINTS, MIN_FACE, MIN_WALL
     from caerlsm_ros.core.native.records import (
         BIN,
         Bin,
         Detail,
+        IntList,
         Piece,
         Point,
         Profile,
@@ -27,12 +29,17 @@ if False:  # for mypy
 
 MIN_BINS = 4
 MAX_BRIDGED_BINS = 2
+MAX_SPARSE_BINS = 8
+END_BINS = 2  # that may be trimmed off an end
+END_SHARE = 0.35  # of the sightings further in, below which they are
 MIN_PIECE_LENGTH = 0.17  # m; joining may yet bring it to 0.2
 
 # What a wall needs, unless single sightings are asked for.
 MIN_BIN_SIGHTINGS = 1.6
 MIN_BIN_POINTS = 0.9
+SPARSE_SIGHTINGS = 2.6  # will do with fewer points
 MIN_PIECE_POINTS = 10.0
+MAX_PASSES = 0.35  # for each sighting; more scans see through what has holes, or comes and goes
 
 # The sum of squared offsets, in m^2, that a split must remove.
 SPLIT_PRICE = 5e-3
@@ -42,12 +49,13 @@ SPLIT_PRICE_A_BIN = 2.5e-5  # (5 mm)^2, so that a long wall is not split for a s
 def shape(state: State, worker: Worker, index: int) -> None:
     """Replace a cluster's pieces."""
     detail, splitting = cython.address(state.details[index]), cython.address(worker.splitting)
+    profile = cython.address(detail.profile)
     detail.pieces.clear()
     splitting.bins.clear()
     for slot in range(as_long(detail.profile.bins.size())):
         if not supported(cython.address(state.rules), cython.address(detail.profile.bins[slot])):
             continue
-        if not splitting.bins.empty() and slot - splitting.bins.back() > 1 + MAX_BRIDGED_BINS:
+        if not (splitting.bins.empty() or is_bridged(profile, splitting.bins.back(), slot)):
             shape_run(state, worker, detail)
         splitting.bins.push_back(slot)
     shape_run(state, worker, detail)
@@ -56,12 +64,35 @@ def shape(state: State, worker: Worker, index: int) -> None:
 def supported(rules: Rules, cell: Bin) -> bool:
     if rules.min_observations == 1:
         return cell.seen >= 0.5
-    return cell.weight >= MIN_BIN_POINTS and cell.seen >= MIN_BIN_SIGHTINGS
+    return is_seen(cell) and (cell.weight >= MIN_BIN_POINTS or cell.seen >= SPARSE_SIGHTINGS)
+
+
+def is_seen(cell: Bin) -> bool:
+    return cell.seen >= MIN_BIN_SIGHTINGS and cell.passes <= MAX_PASSES * cell.seen
+
+
+def is_bridged(profile: Profile, last: int, slot: int) -> bool:
+    """Tell whether a run goes on across a gap: a short one, or one that only lacks points."""
+    unseen = 0
+    for index in range(last + 1, slot):
+        unseen += 0 if is_seen(cython.address(profile.bins[index])) else 1
+    return unseen <= MAX_BRIDGED_BINS and slot - last <= 1 + MAX_SPARSE_BINS
+
+
+def is_erased(profile: Profile, first: int) -> bool:
+    """Tell whether the MIN_BINS from `first` on were a wall once."""
+    if first < 0 or first + MIN_BINS > as_long(profile.bins.size()):
+        return False
+    seen = 0.0
+    for index in range(first, first + MIN_BINS):
+        seen += profile.bins[index].seen
+    return seen == 0.0
 
 
 def shape_run(state: State, worker: Worker, detail: Detail) -> None:
     """Cut the run of bins in `worker.splitting` into pieces, and empty it."""
     splitting = cython.address(worker.splitting)
+    trim_ends(cython.address(detail.profile), splitting.bins)
     count = as_long(splitting.bins.size())
     if count >= MIN_BINS - 1:
         sums = Sums(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -81,6 +112,21 @@ def shape_run(state: State, worker: Worker, detail: Detail) -> None:
         for slot in range(1, as_long(splitting.borders.size())):
             add_piece(state, worker, detail, splitting.borders[slot - 1], splitting.borders[slot])
     splitting.bins.clear()
+
+
+def trim_ends(profile: Profile, run: IntList) -> None:
+    """Among many sightings, a few overshoot each end by the error of their poses."""
+    count, before, after = as_long(run.size()), 0, 0
+    if count < 2 * END_BINS + 1:
+        return
+    least = END_SHARE * profile.bins[run[END_BINS]].seen
+    while before < END_BINS and profile.bins[run[before]].seen < least:
+        before += 1
+    least = END_SHARE * profile.bins[run[count - 1 - END_BINS]].seen
+    while after < END_BINS and profile.bins[run[count - 1 - after]].seen < least:
+        after += 1
+    run.resize(count - after)
+    run.erase(run.begin(), run.begin() + before)
 
 
 def split(splitting: Splitting, first: int, stop: int) -> None:
@@ -172,7 +218,10 @@ def add_piece(state: State, worker: Worker, detail: Detail, first: int, stop: in
     sums = sums_between(splitting, first, stop)
     slope = sums.xy / sums.xx
     line = Segment(low, sums.y + slope * (low - sums.x), high, sums.y + slope * (high - sums.x))
-    if length(line) >= MIN_PIECE_LENGTH:
+    shortest = MIN_FACE if weight >= FACE_POINTS else MIN_PIECE_LENGTH
+    if is_erased(profile, first_bin - MIN_BINS) or is_erased(profile, last_bin + 1):
+        shortest = MIN_WALL  # a remnant is not rounded up
+    if length(line) >= shortest:
         sightings = round_down(max(most_seen, starts) + 0.5)
         error = sqrt(scatter / weight + max(misfit(splitting, first, stop), 0.0) / sums.count)
         detail.pieces.push_back(
