@@ -70,7 +70,7 @@ class Aligner:
         if given:
             laser = self._reconciled(scan, laser, given)
         merged = lidar.pacing.wants_merge(stamp_ns, driven, laser, self._tracker.surprise > NEAR)
-        kept = self._anchor.leaning(laser, localised) if merged and localised else laser
+        kept = self._anchor.leaning(laser, localised, scan) if merged and localised else laser
         if merged:
             self.surfaces.add_scan(scan, kept)
             base = pending.given if laser is given and corrected is pending else None

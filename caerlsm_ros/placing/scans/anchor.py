@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from caerlsm_ros.core.geometry import Floats, Pose, compose
+from caerlsm_ros.core.scan import Scan
 from caerlsm_ros.placing.scans.motion import STILL, advanced, apart, step_between
 
 WINDOW, MIN_POSES = 100, 8
@@ -24,6 +25,8 @@ TOLERANCE = 0.03
 """Metres for which no map is moved."""
 PULL, MAX_PULL, MAX_TWIST = 0.5, 0.03, 0.005
 """The share of the usual offset by which new surfaces lean to the localiser; at most m and rad."""
+OPEN_VIEW = 3.0
+"""Metres that a scan must reach to lean in full. Between close walls, a few centimetres smear."""
 SMOOTHING = 0.2
 ARM = 2.0
 """Metres; a heading counts like two points so far before and behind the laser."""
@@ -63,7 +66,7 @@ class Anchor:
         self._jumped = False
         self._offset = np.zeros(3)
 
-    def leaning(self, aligned: Pose, given: Pose) -> Pose:
+    def leaning(self, aligned: Pose, given: Pose, scan: Scan) -> Pose:
         """Return the pose at which a scan's surfaces are kept: a little nearer to the localiser's.
 
         The scans that follow are aligned with those, so that drift cannot add up.
@@ -74,6 +77,8 @@ class Anchor:
         offset[2] = math.remainder(offset[2], math.tau)
         limits = np.array((MAX_PULL, MAX_PULL, MAX_TWIST))
         self._offset += SMOOTHING * (offset.clip(-10.0 * limits, 10.0 * limits) - self._offset)
+        reach = np.linalg.norm(scan.points(), axis=1)
+        limits *= min(np.quantile(reach, 0.8) / OPEN_VIEW, 1.0) ** 2 if len(reach) else 0.0
         x, y, yaw = (np.clip(PULL * self._offset, -limits, limits) + aligned).tolist()
         return x, y, yaw
 

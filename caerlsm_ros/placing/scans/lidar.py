@@ -23,7 +23,7 @@ class Lidar:
     ) -> None:
         name = f"the lidar {frame!r}"
         self.frame = frame
-        self.pacing = Pacing(config)
+        self.pacing = Pacing(config, timed)
         self._timed = timed
         self._sweep = SweepFilter(name, config.max_range, warn)
         self._check = OdometryCheck(name, warn)

@@ -12,6 +12,8 @@ FIRST_KEYFRAMES = 5
 FIRST_INTERVAL_NS = 120_000_000
 MAX_INTERVAL_NS = 1_500_000_000
 """Between two matches: odometry that says nothing may be stuck."""
+SLOW_INTERVAL_NS, SLOW_SHARE = 500_000_000, 0.5
+"""After so long, this share of the spacing will do: a slow robot has time for more scans."""
 STANDING = 0.02
 """Metres between two matches."""
 WARY_MATCHES = 8
@@ -27,13 +29,13 @@ class Spacing:
         self._distance = config.keyframe_distance
         self._angle = math.radians(config.keyframe_angle_deg)
 
-    def is_due(self, pose: Pose) -> bool:
+    def is_due(self, pose: Pose, share: float = 1.0) -> bool:
         if self.last is None:
             return True
         x, y, yaw = self.last
         return (
-            math.hypot(pose[0] - x, pose[1] - y) > self._distance
-            or abs(math.remainder(pose[2] - yaw, math.tau)) > self._angle
+            math.hypot(pose[0] - x, pose[1] - y) > share * self._distance
+            or abs(math.remainder(pose[2] - yaw, math.tau)) > share * self._angle
         )
 
     def take(self, pose: Pose) -> bool:
@@ -45,9 +47,10 @@ class Spacing:
 
 
 class Pacing:
-    """All poses are the laser's."""
+    """All poses are the laser's. Unless it is `timed`, its stamps do not tell its speed."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, timed: bool) -> None:
+        self._timed = timed
         self.merged = Spacing(config)
         self._driven = Spacing(config)
         # Keyframes may lie far apart, but matches must not.
@@ -69,7 +72,7 @@ class Pacing:
         self.odometry_is_stuck &= odometry == self._odometry
         self._odometry = odometry
         if odometry is not None and (
-            self._driven.is_due(odometry) or self._matched.is_due(odometry)
+            self._driven.is_due(odometry, self._share(stamp_ns)) or self._matched.is_due(odometry)
         ):
             return True
         if odometry is None or stuck or self._wary or self._starting:
@@ -83,8 +86,9 @@ class Pacing:
         self.odometry_is_stuck = not standing and odometry == self._matched.last
         self._last, self._matched_ns, self._matched.last = pose, stamp_ns, odometry
         self._wary, self._skipped = WARY_MATCHES if surprise else max(self._wary - 1, 0), 0
-        driven = odometry is not None and not standing and self._driven.is_due(odometry)
-        if driven or self.merged.is_due(pose):
+        share = self._share(stamp_ns)
+        driven = odometry is not None and not standing and self._driven.is_due(odometry, share)
+        if driven or self.merged.is_due(pose, share):
             self._owed = max(self._owed - 1, self._sightings - 1)
             self._starting &= self._owed >= self._sightings
         elif (
@@ -100,3 +104,7 @@ class Pacing:
             return False
         self.merged.last, self._driven.last, self._merged_ns = pose, odometry, stamp_ns
         return True
+
+    def _share(self, stamp_ns: int) -> float:
+        is_slow = self._timed and abs(stamp_ns - self._merged_ns) >= SLOW_INTERVAL_NS
+        return SLOW_SHARE if is_slow else 1.0
