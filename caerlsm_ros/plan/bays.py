@@ -19,7 +19,7 @@ from caerlsm_ros.plan.sizes import SINGLE_DOOR, SPACING, THICKEST_WALL, WIDEST
 
 SHORTEST_WALL = 0.6
 ASIDE = 0.25
-SMALLEST, LARGEST = 4.0, 4 * WIDEST**2
+SMALLEST, LARGEST = 3.0, 4 * WIDEST**2
 SHALLOWEST = 0.7
 """A bay's depth, as a share of its mouth. Anything less is a recess in the wall."""
 UNEXPLORED = 0.5

@@ -14,7 +14,7 @@ from caerlsm_ros.plan.sizes import SINGLE_DOOR, THICKEST_WALL, WIDEST
 
 STUB, LEAST_WALL = 0.3, 0.75
 """Metres of wall in line with an opening that make a jamb, and that are more than clutter."""
-WIDENING = 1.3, 1.4
+WIDENING = 1.2, 1.4
 """How much broader the floor must be: than a single door, and than a wider opening."""
 
 
@@ -56,7 +56,9 @@ def find_gaps(mesh: Mesh, obstacles: Obstacles, mouths: Ints, of_bays: Mask) -> 
     bays, pieces = np.isin(edges, mouths[of_bays]), Chords.of(mesh.segments(mesh.pieces))
     in_line = mesh.chords(edges).wall_in_line(pieces, np.full(len(edges), IN_LINE))
     walled = in_line.sum(axis=1) >= np.minimum(mesh.widths[edges] / 2, LEAST_WALL)
-    kept = bays | walled & _continued(mesh, obstacles, edges, in_line).any(axis=1)
+    # A door across the corner of a room is in line with no wall.
+    kept = bays | obstacles.corners[mesh.ends[edges]].all(axis=1)
+    kept |= walled & _continued(mesh, obstacles, edges, in_line).any(axis=1)
     edges, bays, widths = edges[kept], bays[kept], mesh.widths[edges[kept]]
 
     profiles, single = obstacles.profiles(mesh.ends[edges]), widths <= SINGLE_DOOR

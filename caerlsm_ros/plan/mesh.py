@@ -15,7 +15,7 @@ from caerlsm_ros.core.geometry import Floats, Ints, lengths
 from caerlsm_ros.plan import cells
 from caerlsm_ros.plan.cells import Mask
 from caerlsm_ros.plan.chords import Chords, cross
-from caerlsm_ros.plan.sizes import NARROWEST, SPACING
+from caerlsm_ros.plan.sizes import NARROWEST, SINGLE_DOOR, SPACING
 
 _SPOTS = np.vstack((np.full(3, 2), 1 + 3 * np.eye(3), 2.5 - 1.5 * np.eye(3))) / 6
 """Where a triangle is tested for seen floor, as weights of its corners."""
@@ -81,7 +81,10 @@ def mesh_of(points: Floats, on_wall: Mask, pieces: Ints, triangles: Ints, floor:
     """Find the edges between triangles."""
     starts, stops = _opposite_edges(triangles)
     to_start, to_stop = points[starts] - points[triangles], points[stops] - points[triangles]
-    acute = (to_start * to_stop).sum(axis=2).ravel() > 0
+    widths = np.linalg.norm(to_stop - to_start, axis=2).ravel()
+    # Behind a door that was seen from aside, the edge of the seen floor is no obstacle.
+    unseen = (~on_wall[triangles] & on_wall[starts] & on_wall[stops]).ravel()
+    acute = ((to_start * to_stop).sum(axis=2).ravel() > 0) | unseen & (widths <= SINGLE_DOOR)
     walled = _has_edge(triangles, np.vstack((pieces, pieces[:, ::-1]))).ravel()
     # An inner edge comes twice, once from each side.
     keys = (np.minimum(starts, stops) * len(points) + np.maximum(starts, stops)).ravel()
@@ -97,7 +100,7 @@ def mesh_of(points: Floats, on_wall: Mask, pieces: Ints, triangles: Ints, floor:
         floor=floor,
         ends=np.column_stack((starts.ravel()[left], stops.ravel()[left])),
         sides=np.column_stack((left, right)) // 3,
-        widths=np.linalg.norm((to_stop - to_start).reshape(-1, 2)[left], axis=1),
+        widths=widths[left],
         open=floor[left // 3] & floor[right // 3] & ~walled[left],
         neck=acute[left] & acute[right],
     )

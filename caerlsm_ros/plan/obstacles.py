@@ -25,6 +25,11 @@ class Obstacles:
         seen = mesh.ends[mesh.on_wall[mesh.ends].all(axis=1) & (mesh.widths < NARROWEST)]
         self.sturdy = _extents(mesh.points, components(len(mesh.points), seen)) > LARGEST_PILLAR
         """Which points may bound a wide opening."""
+        turns = np.zeros((len(mesh.points), 2))
+        onward = Chords.of(mesh.segments(mesh.pieces)).directions
+        np.add.at(turns, mesh.pieces, np.stack((onward, -onward), axis=1))
+        self.corners = self.built & self.sturdy & (np.hypot(*turns.T) > 0.7)
+        """Where a wall of the building ends, or turns by 40 degrees or more."""
 
     def profiles(self, ends: Ints) -> Floats:
         """Measure the floor on both sides of the chords between pairs of points (C, 2)."""

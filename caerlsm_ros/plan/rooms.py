@@ -13,8 +13,10 @@ from caerlsm_ros.plan.shapes import is_long, moments
 CLOSET, SMALL_ROOM = 1.2, 5.0
 LEAST_AREAS = np.array([CLOSET, SMALL_ROOM, SMALL_ROOM, SMALL_ROOM, np.inf, 2 * SMALL_ROOM])
 """Square metres, by `Kind`. The less a gap looks like a door, the more must lie behind it."""
-OPEN_TO_ROOM, OPEN_TO_CORRIDOR, OPEN_ALL_ROUND = 0.7, 0.9, 1.3
-"""A region is not enclosed if its openings are this many times the root of its area."""
+ALL_BUT_SHUT, OPEN_TO_ROOM, OPEN_TO_CORRIDOR, OPEN_ALL_ROUND = 0.25, 0.7, 0.9, 1.3
+"""A region's openings, as multiples of the root of its area."""
+HUB = 4
+"""A region from which this many rooms open is a corridor, whatever its shape."""
 # The smallest first, so that the scraps of a room find each other before they find the next room.
 # What depends on a corridor being whole waits for the final round.
 _ROUNDS = (*((CLOSET * 2.0**power, False) for power in (*range(-2, 6), np.inf)), (np.inf, True))
@@ -79,24 +81,25 @@ def _joins(regions: _Regions, borders: _Borders, final: bool) -> Ints:
 
     pairs, openings, kinds, bays, driven = _by_pair(borders, areas)
     smaller, larger = pairs.T
-    is_door, is_crack, off_corridor = (
-        kinds < Kind.ARCH,
-        kinds == Kind.CRACK,
-        long[pairs].any(axis=1),
-    )
+    is_door, is_crack = kinds < Kind.ARCH, kinds == Kind.CRACK
+    to_room = ((kinds <= Kind.ARCH) | bays)[:, None] & (areas[pairs[:, ::-1]] >= SMALL_ROOM)
+    corridor = long | (np.bincount(pairs[to_room], minlength=len(areas)) >= HUB)
+    off_corridor = corridor[pairs].any(axis=1)
     apart = (areas[smaller] >= LEAST_AREAS[kinds]) | is_crack & (ways[smaller] > 0)
     limits = np.where(off_corridor | is_door, OPEN_TO_CORRIDOR, OPEN_TO_ROOM)
     apart &= openings <= limits * np.sqrt(areas[smaller])
     # Only a door divides a corridor.
-    apart &= is_door | is_crack | (enclosed & ~long)[pairs].any(axis=1)
+    apart &= is_door | is_crack | (enclosed & ~corridor)[pairs].any(axis=1)
     # Furniture divides no room. But it is more than that if each side has its own way in.
     has_entrance = borders.total(borders.driven, len(areas)) > 0
-    apart &= (kinds != Kind.NARROWS) | off_corridor | has_entrance[pairs].all(axis=1) & ~driven
+    walled = has_entrance[pairs].all(axis=1) & ~driven
+    walled |= openings <= ALL_BUT_SHUT * np.sqrt(areas[smaller])
+    apart &= (kinds != Kind.NARROWS) | off_corridor | walled
     bays &= areas[smaller] >= CLOSET
     if final:
         # What looks like a closet, off a room and never entered, is a gap behind furniture.
         apart &= (areas[smaller] >= SMALL_ROOM / 2) | off_corridor | visited[smaller]
-        bays &= long[larger] & (ways[smaller] == 1)
+        bays &= corridor[larger] & (ways[smaller] == 1)
     joined = np.flatnonzero(~(apart | bays))
     joined = joined[np.lexsort((-(openings * (1 + kinds))[joined], smaller[joined]))]
     return np.asarray(pairs[joined[starts_of_runs(smaller[joined])]])
