@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 from shapely.geometry import MultiLineString, Point, Polygon
 from shapely.geometry.polygon import orient
 from shapely.ops import polygonize, unary_union
 from shapely.validation import make_valid
 
 from caerlsm_ros.core.geometry import Floats, Ints
-from caerlsm_ros.plan.generalise import generalise
+from caerlsm_ros.plan.generalise import LARGEST_DETAIL, generalise
 from caerlsm_ros.plan.mesh import Mesh
 
 SMALLEST_HOLE = 1.0
@@ -26,13 +27,18 @@ def outline(mesh: Mesh, edges: Ints, face: Any, jambs: Ints) -> Any:
     """Return the simple polygon that stands for the face that `edges` make."""
     corners = np.unique(mesh.ends[edges])
     numbers = dict(zip(map(tuple, mesh.points[corners].tolist()), corners.tolist(), strict=True))
+    walls = cKDTree(mesh.points[corners[mesh.on_wall[corners]]])
 
     def simple(ring: Any) -> Any:
         vertices = np.array([numbers[vertex] for vertex in ring.coords[:-1]])
-        points = generalise(mesh.points[vertices], mesh.on_wall[vertices], np.isin(vertices, jambs))
+        points = generalise(mesh.points[vertices], np.isin(vertices, jambs), walls)
         return largest_part(make_valid(Polygon(points)))
 
-    holes = [simple(ring) for ring in face.interiors if Polygon(ring).area >= SMALLEST_HOLE]
+    def is_hole(ring: Any) -> bool:
+        walled = mesh.on_wall[[numbers[vertex] for vertex in ring.coords]].mean() > 0.5
+        return bool(Polygon(ring).area >= (SMALLEST_HOLE if walled else LARGEST_DETAIL))
+
+    holes = [simple(ring) for ring in face.interiors if is_hole(ring)]
     return largest_part(simple(face.exterior).difference(unary_union(holes)))
 
 

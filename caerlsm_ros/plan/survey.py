@@ -90,8 +90,8 @@ def _survey_site(
         cells.grouped(labels, count), cells.grouped(beside[borders].ravel(), count), strict=True
     ):
         triangles = mesh.points[mesh.triangles[members]]
-        point = open_spot(triangles, mesh.areas[members])
         edges = borders[sides // 2]
+        point = open_spot(triangles, mesh.areas[members], mesh.chords(edges).points()[1])
         face = face_of(mesh, edges, point)
         polygon, face = (
             largest_part(make_valid(translate(each, *origin)))

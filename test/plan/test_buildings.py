@@ -75,6 +75,45 @@ def test_open_bays_are_rooms_and_the_corridor_between_them_stays_whole():
     assert [door.width for door in plan.doors] == pytest.approx([2.1] * 6, abs=0.15)
 
 
+def test_bays_are_rooms_around_a_hall_too():
+    bays = [(x, y, x + 2.4, y + 3.1) for x in (1.5, 4.0) for y in (-3.1, 6)]
+    plan = plan_of([(0, 0, 8, 6), *bays])
+    assert (len(plan.rooms), len(plan.doors)) == (5, 4)
+
+
+def test_a_bin_does_not_cut_the_short_end_off_a_corridor():
+    offices = [(x, y, x + 2.9, y + 3) for x in (9, 12) for y in (-3.1, 2.1)]
+    doorways = [(x, -0.1, x + 0.9, 2.1) for x in (10.5, 13)]
+    plan = plan_of([(-2, 0, 15, 2), *offices, *doorways], [(8.5, 0, 9.1, 0.6)])
+    assert (len(plan.rooms), len(plan.doors)) == (5, 4)
+
+
+def test_a_door_across_a_corner():
+    ring = [(0, 0, 14, 3), (0, 0, 3, 14)]
+    corner_room = [(-7, -7, -0.2, 1.3), (-7, -7, 1.3, -0.2), (-0.2, -0.2, 1.3, 1.3)]
+    plan = plan_of([*ring, *corner_room])
+    (door,) = plan.doors
+    assert door.width == pytest.approx(1.3 * 2**0.5, abs=0.2)
+
+
+@pytest.mark.parametrize("turn", [0.0, 0.9, 1.35])
+def test_a_door_that_was_only_seen_from_aside(turn):
+    spaces = [(0, 0, 12, 2), (2, 2.15, 8.5, 5), (4.55, 2, 5.45, 2.15)]
+    plan = plan_of(spaces, place=(0, 0, turn), visited=[(1, 0.5, 4.4, 1.5), (2, 0.2, 4.4, 0.8)])
+    assert [door.width for door in plan.doors] == pytest.approx([0.9], abs=0.1)
+
+
+def test_an_outline_takes_in_a_bin_and_goes_round_a_counter():
+    (room,) = plan_of([(0, 0, 8, 5)], [(7.5, 4.5, 8, 5), (3, 4.6, 3.5, 5), (1, 0, 4, 0.7)]).rooms
+    assert len(room.rings()[0]) == 9
+    assert room.polygon.hausdorff_distance(box(0, 0, 8, 5) - box(1, 0, 4, 0.7)) < 0.1
+
+
+def test_a_rooms_point_keeps_away_from_a_wide_door():
+    plan = plan_of([(-4, 0, 12, 2), (2, 2.1, 6, 4.1), (2.5, 2, 5.5, 2.1), (2, 2.1, 3, 6)])
+    assert all(room.polygon.exterior.distance(Point(room.point)) > 0.8 for room in plan.rooms)
+
+
 def test_a_missing_piece_of_wall_that_was_never_seen_through_is_no_door():
     wall_map = scan_everywhere([(0, 0, 4, 4), (4.1, 0, 8, 4)]).snapshot()
     segments = wall_map.walls.segments
