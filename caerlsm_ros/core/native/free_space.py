@@ -36,7 +36,7 @@ if False:  # for mypy
 
 MAX_DISTANCE = 8.0  # m; further off, the error of the heading outweighs MIN_WIDTH
 MIN_INCIDENCE = 0.25  # sine; a flatter beam may only have grazed the wall
-MIN_DEPTH = 0.09  # m that a return must lie behind the wall; nearer ones merge with it
+MIN_DEPTH = 0.07  # m that a return must lie behind the wall; nearer ones merge with it
 BACK_DEPTH = 0.3  # m, for a face seen from behind: the returns may be from the wall's other face
 MIN_WIDTH = 0.03  # m to either side that must be free too, for the error of the pose
 EDGE_DEPTH = 0.06  # m; enough just past the end of a sighting, where the pose is known to fit
