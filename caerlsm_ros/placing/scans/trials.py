@@ -55,6 +55,8 @@ class BeamTrials:
 
     def run(self, first: Moving, second: Moving) -> None:
         """Match the two scans under every candidate, and judge all the trials so far."""
+        if len(self) % 2:  # in turns, or a candidate would gain by shrinking the second scan
+            first, second = second, first
         x, y, turn = step_between(first.pose, second.pose)
         common = _common_part(first, second)
         if common is None:
