@@ -18,7 +18,7 @@ if False:  # for mypy
     )
     from caerlsm_ros.core.native.strips import FACE_WIDTH, part, shadow
 
-LONE_WALL_POINTS = 48.0  # fewer scan points on a segment that joins nothing are mostly clutter
+LONE_WALL_POINTS = 52.0  # fewer scan points on a segment that joins nothing are mostly clutter
 CORNER_POINTS = 12.0  # what each corner is worth towards that
 METRE_POINTS = 20.0  # and each metre: clutter is short
 PARALLEL_COSINE = 0.98

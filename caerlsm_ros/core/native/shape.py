@@ -31,7 +31,7 @@ MIN_BINS = 4
 MAX_BRIDGED_BINS = 2
 MAX_SPARSE_BINS = 8
 END_BINS = 2  # that may be trimmed off an end
-END_SHARE = 0.35  # of the sightings further in, below which they are
+END_SHARE = 0.2  # of the sightings further in, below which they are
 MIN_PIECE_LENGTH = 0.17  # m; joining may yet bring it to 0.2
 
 # What a wall needs, unless single sightings are asked for.
@@ -39,7 +39,7 @@ MIN_BIN_SIGHTINGS = 1.6
 MIN_BIN_POINTS = 0.9
 SPARSE_SIGHTINGS = 2.6  # will do with fewer points
 MIN_PIECE_POINTS = 10.0
-MAX_PASSES = 0.35  # for each sighting; more scans see through what has holes, or comes and goes
+MAX_PASSES = 0.4  # for each sighting; more scans see through what has holes, or comes and goes
 
 # The sum of squared offsets, in m^2, that a split must remove.
 SPLIT_PRICE = 5e-3
