@@ -15,11 +15,11 @@ from caerlsm_ros.plan.constrain import with_edges
 from caerlsm_ros.plan.mesh import Mesh, components
 from caerlsm_ros.plan.obstacles import Obstacles
 from caerlsm_ros.plan.shapes import is_long, moments
-from caerlsm_ros.plan.sizes import SINGLE_DOOR, SPACING, THICKEST_WALL, WIDEST
+from caerlsm_ros.plan.sizes import SINGLE_DOOR, SMALLEST_BAY, SPACING, THICKEST_WALL, WIDEST
 
 SHORTEST_WALL = 0.6
 ASIDE = 0.25
-SMALLEST, LARGEST = 3.0, 4 * WIDEST**2
+LARGEST = 4 * WIDEST**2
 SHALLOWEST = 0.7
 """A bay's depth, as a share of its mouth. Anything less is a recess in the wall."""
 UNEXPLORED = 0.5
@@ -70,7 +70,7 @@ def lead_to_bays(mesh: Mesh, mouths: Ints, visited: Mask) -> Mask:
                 return False
             reached += {to for way, to in ways[region] if way != mouth and to not in reached}
         total = sums[:, reached].sum(axis=1)
-        least = max(SMALLEST, SHALLOWEST * mesh.widths[mouths[mouth]] ** 2)
+        least = max(SMALLEST_BAY, SHALLOWEST * mesh.widths[mouths[mouth]] ** 2)
         known = total[4] < UNEXPLORED * total[0] or total[5] > 0
         return bool(total[0] >= least and known and not is_long(total[:4]))
 

@@ -18,7 +18,7 @@ def with_edges(mesh: Mesh, chords: Ints, fixed: Mask) -> tuple[Mesh, Ints]:
     added = [(start, end) for start, end in chords.tolist() if floor.add_edge(start, end)]
     triangles = np.vstack((floor.triangles(), mesh.triangles[~mesh.floor]))
     is_floor = np.arange(len(triangles)) < mesh.floor.sum()
-    mesh = mesh_of(mesh.points, mesh.on_wall, mesh.pieces, triangles, is_floor)
+    mesh = mesh_of(mesh.points, mesh.on_wall, mesh.pieces, mesh.wall_lengths, triangles, is_floor)
     radix = np.array([len(mesh.points), 1])
     wanted = np.sort(np.array(added, dtype=np.int64).reshape(-1, 2)) @ radix
     return mesh, np.flatnonzero(np.isin(np.sort(mesh.ends) @ radix, wanted))

@@ -31,7 +31,8 @@ def rooms_and_doors(mesh: Mesh, gaps: Gaps, evidence: Evidence) -> tuple[Ints, I
     # Between furniture, in two rooms that both have another way in, it may as well be clutter.
     long = is_long(np.array([np.bincount(labels + 1, each) for each in moments(mesh)]))
     entered = np.isin(sides, labels[visited]) & ~long[sides + 1]
-    doubtful = (closed.kinds == Kind.NARROWS) & ~driven & entered.all(axis=1)
+    in_clutter = (closed.kinds == Kind.NARROWS) | ~closed.solid
+    doubtful = in_clutter & ~driven & entered.all(axis=1)
     return labels, closed.edges[dividing & (closed.kinds != Kind.CRACK) & ~doubtful]
 
 

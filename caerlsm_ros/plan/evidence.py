@@ -23,6 +23,9 @@ class Evidence:
         ranges = np.maximum(np.linalg.norm(rays, axis=2, keepdims=True), THICKEST_WALL)
         self._passed = covered_cells(views - rays * THICKEST_WALL / ranges, SPACING)
 
+    def seen_across(self, points: Floats) -> Mask:
+        return cells.holds(self._passed, cells.keys_of(points, SPACING))
+
     def seen_through(self, chords: Chords) -> Mask:
         return (_share_in(self._passed, chords) > 1 / 3) | self.driven_through(chords)
 

@@ -10,7 +10,7 @@ from caerlsm_ros.plan.cells import Mask
 from caerlsm_ros.plan.chords import IN_LINE, WELL_IN_LINE, Chords, breadth, jamb_depths
 from caerlsm_ros.plan.mesh import Mesh
 from caerlsm_ros.plan.obstacles import Obstacles
-from caerlsm_ros.plan.sizes import SINGLE_DOOR, THICKEST_WALL, WIDEST
+from caerlsm_ros.plan.sizes import SINGLE_DOOR, STRAIGHT_WALL, THICKEST_WALL, WIDEST
 
 STUB, LEAST_WALL = 0.3, 0.75
 """Metres of wall in line with an opening that make a jamb, and that are more than clutter."""
@@ -43,6 +43,8 @@ class Gaps:
     kinds: Ints
     bays: Mask
     """Which are the only way into a bay."""
+    solid: Mask
+    """Which are in line with a straight wall, and not just with clutter."""
     profiles: Floats
 
     def __getitem__(self, rows: Ints | Mask) -> "Gaps":
@@ -58,6 +60,8 @@ def find_gaps(mesh: Mesh, obstacles: Obstacles, mouths: Ints, of_bays: Mask) -> 
     walled = in_line.sum(axis=1) >= np.minimum(mesh.widths[edges] / 2, LEAST_WALL)
     # A door across the corner of a room is in line with no wall.
     kept = bays | obstacles.corners[mesh.ends[edges]].all(axis=1)
+    # Nor is the gap that an open leaf leaves.
+    kept |= (mesh.widths[edges] <= SINGLE_DOOR) & mesh.on_wall[mesh.ends[edges]].all(axis=1)
     kept |= walled & _continued(mesh, obstacles, edges, in_line).any(axis=1)
     edges, bays, widths = edges[kept], bays[kept], mesh.widths[edges[kept]]
 
@@ -76,8 +80,11 @@ def find_gaps(mesh: Mesh, obstacles: Obstacles, mouths: Ints, of_bays: Mask) -> 
         [Kind.MOUTH, Kind.DOOR_IN_WALL, Kind.DOOR_AT_WALL_END, Kind.ARCH],
         Kind.NARROWS,
     )
+    straight = Chords.of(mesh.segments(mesh.pieces[mesh.wall_lengths >= STRAIGHT_WALL]))
+    in_line = mesh.chords(edges).wall_in_line(straight, np.full(len(edges), IN_LINE))
+    solid = in_line.sum(axis=1) >= 2 * STUB
     order = np.lexsort((widths * (1 + kinds / 5), ~bays))
-    return Gaps(edges, kinds, bays, profiles)[order[(is_neck | bays)[order]]]
+    return Gaps(edges, kinds, bays, solid, profiles)[order[(is_neck | bays)[order]]]
 
 
 def widening_sides(profiles: Floats, widths: Floats) -> Ints:

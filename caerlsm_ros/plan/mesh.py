@@ -29,6 +29,8 @@ class Mesh:
     """(P,): false where the seen floor just ends."""
     pieces: Ints
     """(W, 2): the neighbouring points on each wall, with free space on their left."""
+    wall_lengths: Floats
+    """(W,): of the wall that each piece is part of."""
     triangles: Ints
     """(T, 3): points, anticlockwise."""
     areas: Floats
@@ -60,7 +62,7 @@ class Mesh:
 def triangulate(walls: Floats, seen: Ints) -> Mesh:
     """Make the mesh of walls (K, 4) and the cells of seen floor, both near the origin."""
     seen = cells.shrunk(cells.grown(seen))  # closes the slits between views
-    wall_points, pieces = _along(walls)
+    wall_points, pieces, wall_lengths = _along(walls)
     points = np.vstack((wall_points, _frontier(seen, wall_points)))
     low, high = points.min(axis=0) - 10.0, points.max(axis=0) + 10.0
     points = np.vstack((points, low, high, (low[0], high[1]), (high[0], low[1])))
@@ -74,10 +76,13 @@ def triangulate(walls: Floats, seen: Ints) -> Mesh:
     small = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1) < NARROWEST
     before, behind = (_has_edge(triangles, each).any(axis=1) for each in (pieces, pieces[:, ::-1]))
     floor = (floor | small & before) & ~(small & behind) & (triangles < len(points) - 4).all(axis=1)
-    return mesh_of(points, np.arange(len(points)) < len(wall_points), pieces, triangles, floor)
+    on_wall = np.arange(len(points)) < len(wall_points)
+    return mesh_of(points, on_wall, pieces, wall_lengths, triangles, floor)
 
 
-def mesh_of(points: Floats, on_wall: Mask, pieces: Ints, triangles: Ints, floor: Mask) -> Mesh:
+def mesh_of(
+    points: Floats, on_wall: Mask, pieces: Ints, wall_lengths: Floats, triangles: Ints, floor: Mask
+) -> Mesh:
     """Find the edges between triangles."""
     starts, stops = _opposite_edges(triangles)
     to_start, to_stop = points[starts] - points[triangles], points[stops] - points[triangles]
@@ -95,6 +100,7 @@ def mesh_of(points: Floats, on_wall: Mask, pieces: Ints, triangles: Ints, floor:
         points=points,
         on_wall=on_wall,
         pieces=pieces,
+        wall_lengths=wall_lengths,
         triangles=triangles,
         areas=np.abs(cross(to_start[:, 0], to_stop[:, 0])) / 2,
         floor=floor,
@@ -122,15 +128,16 @@ def components(count: int, links: Ints) -> Ints:
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
 
 
-def _along(walls: Floats) -> tuple[Floats, Ints]:
-    """Return points along the walls, one where two meet, and the pairs that are neighbours."""
+def _along(walls: Floats) -> tuple[Floats, Ints, Floats]:
+    """Return points along the walls, one where two meet, the pieces, and their walls' lengths."""
     steps = np.maximum(np.ceil(lengths(walls) / SPACING), 1).astype(np.int64)
     owners, offsets = cells.counted_out(steps + 1)
     share = (offsets / steps[owners])[:, None]
     points = walls[owners, :2] * (1 - share) + walls[owners, 2:] * share
     _, kept, numbers = np.unique(cells.keys_of(points, 0.005), True, True)
     later = np.flatnonzero(offsets)
-    return points[kept], np.column_stack((numbers[later - 1], numbers[later]))
+    pieces = np.column_stack((numbers[later - 1], numbers[later]))
+    return points[kept], pieces, lengths(walls)[owners[later]]
 
 
 def _frontier(seen: Ints, wall_points: Floats) -> Floats:

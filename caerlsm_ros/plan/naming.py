@@ -10,14 +10,14 @@ from scipy.spatial import cKDTree
 
 from caerlsm_ros.core.geometry import Floats, Ints, lengths
 from caerlsm_ros.core.walls import WallMap
-from caerlsm_ros.plan.cells import Mask, holds, keys_of
+from caerlsm_ros.plan.cells import Mask, grouped, holds, keys_of
 from caerlsm_ros.plan.chords import cross
 from caerlsm_ros.plan.seen_floor import covered_cells, sights
 from caerlsm_ros.plan.sizes import SPACING
 
 SHORTEST = 0.5
 """Metres. A shorter segment may be a jamb, which is in neither room."""
-IN_FRONT = 0.3
+IN_FRONT, FURTHEST_BACK = 0.3, 1.2
 
 
 class Names:
@@ -30,22 +30,20 @@ class Names:
         self._lasers, self._targets, segments = lasers[order], middles[order], segments[order]
         left = (segments[:, 2:] - segments[:, :2])[:, ::-1] * (-1, 1) / lengths(segments)[:, None]
         self._spots = self._targets + IN_FRONT * left
+        back = self._lasers - self._targets
+        self._back = back / np.maximum(np.hypot(*back.T), FURTHEST_BACK)[:, None]
         self._walls = wall_map.walls.segments.reshape(-1, 2, 2)
 
     def of_rooms(self, rooms: list[Floats]) -> Ints:
         """Return the id of each room, given as its triangles (T, 3, 2)."""
-        keys, first = np.unique(keys_of(self._spots, SPACING), True)
         lows, highs = self._walls.min(axis=1), self._walls.max(axis=1)
         ids = []
-        for triangles in rooms:
-            cells, corners = covered_cells(triangles, SPACING), triangles.reshape(-1, 2)
+        for triangles, inside in zip(rooms, grouped(self._seen_in(rooms), len(rooms)), strict=True):
+            corners = triangles.reshape(-1, 2)
             near = ((lows < corners.max(axis=0)) & (highs > corners.min(axis=0))).all(axis=1)
-            inside, walls = (
-                first[np.searchsorted(keys, cells[holds(keys, cells)])],
-                self._walls[near],
-            )
+            walls = self._walls[near]
             # Before a loop closes, drift can lay a room over what was seen of another.
-            clear = (row for row in np.sort(inside) if not self._crosses(row, walls).any())
+            clear = (row for row in inside if not self._crosses(row, walls).any())
             ids.append(next(clear, -1))
         return self._completed(ids)
 
@@ -62,6 +60,25 @@ class Names:
             ids.append(through.min() if len(through) else -1)
             taken[ids[-1]] |= len(through) > 0
         return self._completed(ids)
+
+    def will_hold(self, number: int) -> bool:
+        """Tell whether an id is an observation's, and not just a stand-in."""
+        return number < len(self._lasers)
+
+    def _seen_in(self, rooms: list[Floats]) -> Ints:
+        """Return the room that each sight ends in, or -1."""
+        cells = [covered_cells(triangles, SPACING) for triangles in rooms]
+        keys = np.concatenate([np.empty(0, np.int64), *cells])
+        order = np.argsort(keys)
+        keys, owners = keys[order], np.repeat(np.arange(len(rooms)), [len(c) for c in cells])[order]
+        found = np.full(len(self._spots), -1)
+        # A nook that was only glimpsed is not yet floor, so look back along the sight.
+        for share in np.linspace(0.0, FURTHEST_BACK, 4):
+            rows = np.flatnonzero(found < 0)
+            spots = keys_of(self._spots[rows] + share * self._back[rows], SPACING)
+            held = holds(keys, spots)
+            found[rows[held]] = owners[np.searchsorted(keys, spots[held])]
+        return found
 
     def _crosses(self, rows: Ints, segments: Floats) -> Mask:
         """Tell whether sights cross segments (..., 2, 2), well before their targets."""

@@ -19,6 +19,14 @@ def is_long(sums: Floats) -> Mask:
     return np.asarray(squares * areas - x**2 - y**2 > CORRIDOR * areas**3)
 
 
+def short_sides(sums: Floats) -> Floats:
+    """Likewise, return the short side of a rectangle of the same area and moment of inertia."""
+    areas, x, y, squares = sums
+    squared_diagonals = 12 * (squares * areas - x**2 - y**2) / np.maximum(areas, 1e-9) ** 2
+    both, excess = (np.sqrt(np.maximum(squared_diagonals + sign * areas, 0.0)) for sign in (2, -2))
+    return np.asarray((both - excess) / 2)
+
+
 def moments(mesh: Mesh) -> Floats:
     """Return the integrals (4, T) of 1, x, y and x² + y² over each triangle."""
     corners = mesh.points[mesh.triangles]
@@ -27,11 +35,12 @@ def moments(mesh: Mesh) -> Floats:
     return np.asarray(mesh.areas * np.vstack((np.ones(len(middles)), middles.T, squares)))
 
 
-def open_spot(triangles: Floats, areas: Floats, rim: Floats) -> Floats:
+def open_spot(triangles: Floats, areas: Floats, rim: Floats, furniture: cKDTree) -> Floats:
     """Return the centre of a wide empty circle within the points of a room's `rim`."""
     centroids = triangles.mean(axis=1)
     spots = np.vstack((centroids, centres(covered_cells(triangles, SPACING), SPACING)))
     radii = cKDTree(np.vstack((triangles.reshape(-1, 2), rim))).query(spots)[0]
+    radii = np.minimum(radii, furniture.query(spots, distance_upper_bound=radii.max())[0])
     # Of several, the most central.
     wide = spots[radii >= 0.85 * radii.max()]
     return np.asarray(wide[np.argmin(np.hypot(*(wide - areas @ centroids / areas.sum()).T))])

@@ -6,6 +6,10 @@ SINGLE_DOOR = 1.3
 """The widest door with one leaf."""
 WIDEST = 4.0
 """The widest opening between two rooms."""
+SMALLEST_BAY = 3.0
+"""Square metres: a cubicle with one desk."""
+STRAIGHT_WALL = 0.8
+"""A shorter one may be the side of a chair, or a line through clutter."""
 THICKEST_WALL = 0.5
 """Anything thicker may be furniture."""
 SPACING = 0.15

@@ -14,8 +14,10 @@ from caerlsm_ros.core.geometry import Floats, Ints, lengths
 from caerlsm_ros.core.walls import WallMap
 from caerlsm_ros.plan import cells
 from caerlsm_ros.plan.bays import lead_to_bays, with_mouths
+from caerlsm_ros.plan.chords import Chords
 from caerlsm_ros.plan.doors import rooms_and_doors
 from caerlsm_ros.plan.evidence import Evidence
+from caerlsm_ros.plan.furniture import stands_free
 from caerlsm_ros.plan.gaps import find_gaps
 from caerlsm_ros.plan.jambs import jamb_to_jamb
 from caerlsm_ros.plan.mesh import components, triangulate
@@ -25,7 +27,7 @@ from caerlsm_ros.plan.outline import face_of, largest_part, outline, without_ove
 from caerlsm_ros.plan.parts import Door, FloorPlan, Room
 from caerlsm_ros.plan.seen_floor import steps, views
 from caerlsm_ros.plan.shapes import open_spot
-from caerlsm_ros.plan.sizes import SPACING
+from caerlsm_ros.plan.sizes import SMALLEST_BAY, SPACING
 
 SITE = 4000 * SPACING
 """Metres. Places further apart are surveyed each about its own origin, to keep the precision."""
@@ -55,7 +57,8 @@ def survey(wall_map: WallMap) -> FloorPlan:
     named = {
         number: _room(number, polygon, each.point)
         for number, polygon, each in zip(room_ids.tolist(), polygons, found, strict=True)
-        if not polygon.is_empty
+        # A glimpse through a door, with no wall in it yet, waits for an id that it can keep.
+        if polygon.area > (0.0 if names.will_hold(number) else SMALLEST_BAY)
     }
     joining = {
         number: Door(number, segment, (left, right))
@@ -76,22 +79,27 @@ def _survey_site(
     """Return rooms, the doors' segments, and the rooms (D, 2) on each door's left and right."""
     shift = np.tile(origin, 2)
     evidence = Evidence(seen - origin, track - shift)
-    mesh = triangulate(walls - shift, evidence.floor)
+    free = stands_free(walls - shift, evidence)
+    walls, furniture = walls[~free] - shift, Chords.of(walls[free] - shift).points()[1]
+    under = cells.grown(cells.grown(np.unique(cells.keys_of(furniture, SPACING))))
+    mesh = triangulate(walls, np.union1d(evidence.floor, under))
     obstacles = Obstacles(mesh)
-    mesh, mouths = with_mouths(mesh, walls - shift, obstacles)
+    mesh, mouths = with_mouths(mesh, walls, obstacles)
     gaps = find_gaps(mesh, obstacles, mouths, lead_to_bays(mesh, mouths, evidence.visited(mesh)))
     labels, doors = rooms_and_doors(mesh, gaps, evidence)
 
     beside = labels[mesh.sides]
     borders = np.flatnonzero(beside[:, 0] != beside[:, 1])
-    rooms = []
+    rooms, in_the_way = [], cKDTree(furniture)
     count, jambs = labels.max() + 1, mesh.ends[doors].ravel()
     for members, sides in zip(
         cells.grouped(labels, count), cells.grouped(beside[borders].ravel(), count), strict=True
     ):
         triangles = mesh.points[mesh.triangles[members]]
         edges = borders[sides // 2]
-        point = open_spot(triangles, mesh.areas[members], mesh.chords(edges).points()[1])
+        point = open_spot(
+            triangles, mesh.areas[members], mesh.chords(edges).points()[1], in_the_way
+        )
         face = face_of(mesh, edges, point)
         polygon, face = (
             largest_part(make_valid(translate(each, *origin)))

@@ -114,6 +114,20 @@ def test_a_rooms_point_keeps_away_from_a_wide_door():
     assert all(room.polygon.exterior.distance(Point(room.point)) > 0.8 for room in plan.rooms)
 
 
+def test_a_ring_of_chairs_splits_no_room():
+    chairs = [(x, y, x + 0.4, y + 0.4) for x in np.arange(1.1, 7.6, 0.8) for y in (2.5, 6.5)]
+    chairs += [(x, y, x + 0.4, y + 0.4) for x in (1.1, 7.5) for y in np.arange(3.3, 6, 0.8)]
+    plan = plan_of([(0, 0, 9, 8)], chairs)
+    assert (len(plan.rooms), plan.doors) == (1, ())
+    assert min(box(*each).distance(Point(plan.rooms[0].point)) for each in chairs) > 1.0
+
+
+def test_two_desks_do_not_cut_the_back_off_a_small_office():
+    desks = [(0, 2.6, 0.7, 3.2), (0.7, 2.8, 1.2, 3.1), (2.1, 2.7, 2.7, 3.1), (2.7, 2.5, 3.2, 3.3)]
+    plan = plan_of([(0, 0, 3.2, 5.4)], desks)
+    assert (len(plan.rooms), plan.doors) == (1, ())
+
+
 def test_a_missing_piece_of_wall_that_was_never_seen_through_is_no_door():
     wall_map = scan_everywhere([(0, 0, 4, 4), (4.1, 0, 8, 4)]).snapshot()
     segments = wall_map.walls.segments

@@ -46,7 +46,7 @@ def test_ids_hold_still_as_the_map_grows_and_through_a_closure():
             closures += 1
         mapper.add_scan(keyframe.node_id, keyframe.scan, keyframe.laser_pose)
         # In the last metres before the closure, drift lays the map over itself.
-        if keyframe.node_id in range(20, 310, 20) or keyframe.corrected is not None:
+        if keyframe.node_id in range(20, 310, 10) or keyframe.corrected is not None:
             plan, poses = floor_plan(mapper), mapper.snapshot().poses
             for node in range(0, len(poses), 5):
                 room = room_at(plan, *poses[node, :2])
