@@ -15,7 +15,12 @@ from caerlsm_ros.sim.slam import Simulation
 
 @pytest.mark.parametrize(
     ("building", "lidar", "laps"),
-    [(office, LMS1XX, 1.08), (office, LMS2XX, 1.08), (busy_office, LMS1XX, 2.05)],
+    [
+        (office, LMS1XX, 1.08),
+        (office, LMS2XX, 1.08),
+        (busy_office, LMS1XX, 1.08),
+        (busy_office, LMS1XX, 2.05),
+    ],
 )
 def test_every_doorway_is_a_door_within_10_cm_and_there_is_no_other(building, lidar, laps):
     simulation = Simulation(building(), lidar=lidar, laps=laps)
