@@ -61,6 +61,8 @@ class Placer:
                 self.counters.poses += 1
                 if self._is_valid(record.pose):
                     self._recovery = None
+                    if self.wants_tf:
+                        self._graph.adopt_keyframes(record)
                     yield from self._use_graph()
                     yield from self._graph.add_pose(record)
             case records.MarkerGraph():

@@ -12,6 +12,7 @@ from caerlsm_ros.maps.graph_document import graph_from_document, graph_to_docume
 from caerlsm_ros.maps.saved_map import load_state
 from caerlsm_ros.pipeline.pipeline import Pipeline
 from caerlsm_ros.placing.trajectory.state import MapState, Standing
+from caerlsm_ros.records.types import StampedScan
 
 both_versions = pytest.mark.parametrize("events", [False, True])
 
@@ -140,6 +141,18 @@ def test_a_restart_across_a_closure_gives_the_unconfirmed_nodes_their_ids(events
     assert rows(pipeline) == [row for row in slam.rows() if not 78 <= row[0] < 84]
     assert stray_length(pipeline.mapper.segments()) < 1.0
     assert ["made 6 nodes while" in line for line in said] == [True]
+
+
+@pytest.mark.parametrize("closes", [False, True])
+def test_a_restart_counts_as_missed_the_nodes_whose_poses_came_in_vain(closes):
+    slam, said = Toolbox().drive(40).tick(), []
+    state = saved_state(slam.take())
+    slam.drive(5).take()
+    poses = [pair for pair in slam.drive(3).take() if type(pair[1]) is not StampedScan]
+    slam.drive(4).node(closing=closes).drive(2).tick()
+    missed = 55 - len(rows(follow(poses + slam.take(), resume=state, warn=said.append)))
+    assert missed == (12 if closes else 8)
+    assert [f"made {missed} nodes while" in line for line in said] == [True]
 
 
 def test_unconfirmed_nodes_get_no_id_past_a_lost_one():

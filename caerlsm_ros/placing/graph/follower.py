@@ -45,6 +45,7 @@ class GraphFollower:
             new_run(saved), new_run, lambda old: finder.give_up(old.has), counters
         )
         self._has_been_away = saved is not None
+        self._has_seen_graph = False
         self._associate_afresh(saved.graph.snapshot if saved else None)
 
     @property
@@ -96,6 +97,7 @@ class GraphFollower:
                 self._run.detach(node)
 
     def add_snapshot(self, record: records.MarkerGraph | records.PoseGraph) -> Edits:
+        self._has_seen_graph = True
         return self._apply(self._synchronizer.add_snapshot(Snapshot.of(record)))
 
     def add_event(self, record: records.NewNode | records.LoopClosure) -> Edits:
@@ -127,6 +129,11 @@ class GraphFollower:
         self._finder.give_up()
         yield self._restarts.start_over()
         self._associate_afresh(None)
+
+    def adopt_keyframes(self, first: records.NodePose) -> None:
+        """Keep what the robot saw at the place of its next node, by slam_toolbox's own TF."""
+        if self._has_seen_graph and not self._run.resumed:
+            self._run.intake.adopt_keyframes(first.pose)
 
     def drop_keyframes(self, worth_keeping_ns: float) -> Edits:
         """Replace a map that was begun without a graph; keep it if it took that long to make."""

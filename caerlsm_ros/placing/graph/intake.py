@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from caerlsm_ros.core.geometry import Floats
+import numpy as np
+
+from caerlsm_ros.core.geometry import Floats, Pose
 from caerlsm_ros.placing.counters import Counters
 from caerlsm_ros.placing.edits import Edit
+from caerlsm_ros.placing.graph.between_nodes.leg import REACH
 from caerlsm_ros.placing.graph.between_nodes.tying import BetweenNodes, Tied
 from caerlsm_ros.placing.graph.node import Node
 from caerlsm_ros.placing.graph.node_scans.finder import NodeScan
@@ -51,6 +54,14 @@ class Intake:
 
     def move_keyframes(self, moved: Callable[[Floats], Floats]) -> Edit:
         return self._trajectory.move_keyframes(moved)
+
+    def adopt_keyframes(self, node_pose: Pose) -> None:
+        """Have the keyframes move with the graph, if they all lie within a leg of this node."""
+        state = self._trajectory.state()
+        is_near = np.hypot(*(state.poses[:, :2] - node_pose[:2]).T) <= REACH
+        if (is_near & (state.standings == Standing.NO_GRAPH)).all():
+            for row in range(len(is_near)):
+                self._trajectory.detach(row)
 
     def add_node(self, node: Node, row: int, found: NodeScan) -> Iterator[Edit]:
         """Merge a node's scan, and those on the way to it."""

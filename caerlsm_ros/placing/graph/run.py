@@ -68,7 +68,10 @@ class Run:
     def catch_up(self, update: Update) -> int:
         """Meet the graph again after a time away, and return how many of its nodes were missed."""
         self._trajectory.recognise(update.snapshot)
-        coming = sum(not self.has(node) for node, _ in update.nodes)
+        coming = sum(
+            node_id is not None and not self.has(node) and self._scan_of(node) is not None
+            for node, node_id in update.nodes
+        )
         return self._trajectory.count_unknown(update.snapshot) - coming
 
     def unconfirmed_nodes(self) -> list[Node]:

@@ -139,6 +139,8 @@ class Health:
                 return self._no_tf_poses() and f"{trouble}. {self._no_tf_poses()}"
             return trouble
         if not received[POSE]:
+            if self._sources.lidars.is_locating and len(self._pipeline.mapper.segments()):
+                return ""  # the robot has stood since the node started, and its walls are there
             return (
                 f"No poses on {topic(POSE)}, though slam_toolbox has a graph; "
                 "it sends one for each new node, so move the robot, or undo a remapping of pose"

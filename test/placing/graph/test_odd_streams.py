@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from support.network import feed, follow
 from support.stock import Stock, route, turn
-from support.toolbox import SECOND, Toolbox, rows, stray_length
+from support.toolbox import SECOND, Toolbox, located, rows, stray_length
 
 from caerlsm_ros import Config, Scan
 from caerlsm_ros.pipeline.pipeline import Pipeline
-from caerlsm_ros.records.types import NodePose, PoseGraph, StampedScan
+from caerlsm_ros.records.types import MarkerGraph, NodePose, PoseGraph, StampedScan
 
 
 def without_poses(timed):
@@ -42,6 +42,27 @@ def test_joining_a_slam_toolbox_whose_robot_stands_shows_the_walls_from_tf(heard
     feed(pipeline, slam.drive(route(5, start=3)).tick().take())
     source = "pose_graph" if heard_first == "pose_graph" else "markers"
     assert (pipeline.source, rows(pipeline)[-1]) == (source, slam.rows()[-1])
+
+
+def test_those_walls_stay_when_it_drives_off_and_then_follow_a_closure():
+    slam, retired = Stock(located="map", drift=0.01).drive(route(20)), []
+    slam.take()
+    slam.drive(turn(route(20)[-1], 0.0, 20.0)).drive(route(8, start=20), tick_every=50)
+    pipeline, shown = Pipeline(Config(), on_reset=retired.append), []
+    for _, record in slam.take():
+        pipeline.feed(record)
+        shown.append(len(pipeline.mapper.segments()))
+    assert (min(shown[50:]) > 3, retired) == (True, [])
+    assert stray_length(pipeline.mapper.segments()) > 5.0
+    feed(pipeline, slam.optimise().drive(route(3, start=28)).tick().take())
+    assert stray_length(pipeline.mapper.segments()) < 1.0
+
+
+def test_walls_that_tf_placed_far_from_the_first_node_are_not_taken_into_the_graph():
+    slam = Toolbox(drift=0.0).node().tick()
+    markers = [pair for pair in slam.take() if type(pair[1]) is MarkerGraph]
+    pipeline = follow(markers + located(range(50, 60), 900 * SECOND) + slam.drive(9).tick().take())
+    assert len(pipeline.state().wall_map.node_ids) == 9
 
 
 @pytest.mark.parametrize("shift_ms", [4, -30, 50, 70, 130, -220])

@@ -2,7 +2,9 @@
 
 import dataclasses
 import math
+import time
 
+import numpy as np
 import pytest
 from geometry_msgs.msg import Quaternion
 from rclpy.node import Node
@@ -10,9 +12,10 @@ from sensor_msgs.msg import LaserScan
 from support.live import MOUNT, drive, offline_segments
 
 from caerlsm_ros.core.config import Config
-from caerlsm_ros.records.types import LocatedScan, Mount, NodePose, StampedScan
+from caerlsm_ros.records.types import LocatedScan, MarkerGraph, Mount, NodePose, StampedScan
 from caerlsm_ros.ros import qos
 from caerlsm_ros.ros.demo.simulated import RecordPublisher, scan_message
+from caerlsm_ros.ros.node.health import PATIENCE
 
 pytest.importorskip("tf2_ros", reason="needs tf2_ros, from a full ROS installation")
 from tf2_msgs.msg import TFMessage
@@ -80,6 +83,25 @@ def test_maps_beside_any_localiser_whose_tf_is_late_and_loops(start, source, fra
         live.shows(expected)
     assert live.seen.figure("pose_source") == "tf"
     assert "TF_OLD_DATA" not in live.log
+
+
+def test_a_robot_that_stands_beside_a_running_slam_toolbox_gets_walls_and_no_warning(start):
+    live, located = start(), located_scans()[0]
+    publish_static(live, transform(0, "base_link", "laser", MOUNT))
+    moving = live.node.create_publisher(TFMessage, "tf", qos.EVENTS)
+    links = [("map", "odom", (0, 0, 0)), ("odom", "base_link", located.pose)]
+
+    def stand():
+        now = time.time_ns()
+        moving.publish(TFMessage(transforms=[transform(now, *link) for link in links]))
+        live.robot.publish(dataclasses.replace(located.scan, stamp_ns=now))
+        live.robot.publish(MarkerGraph(now, np.arange(1), np.array([located.pose[:2]])))
+
+    live.node.create_timer(0.1, stand)
+    live.until(lambda: len(live.seen.segments()))
+    long_enough = live.seen.reports + PATIENCE + 3
+    live.until(lambda: live.seen.reports > long_enough)
+    assert "WARN" not in live.log
 
 
 def test_a_base_frame_that_differs_from_slam_toolboxs_is_named(start):
