@@ -155,6 +155,14 @@ def test_a_restart_counts_as_missed_the_nodes_whose_poses_came_in_vain(closes):
     assert [f"made {missed} nodes while" in line for line in said] == [True]
 
 
+def test_the_node_that_slam_toolbox_makes_on_loading_its_graph_is_no_missed_stretch():
+    slam, said = Toolbox().drive(40).tick(), []
+    state = saved_state(slam.take())
+    slam.node(turn=0.0).take()
+    pipeline = follow(slam.stand(3).drive(5).tick().take(), resume=state, warn=said.append)
+    assert (len(rows(pipeline)), said) == (45, [])
+
+
 def test_unconfirmed_nodes_get_no_id_past_a_lost_one():
     slam = Toolbox(drift=0.0).drive(20).tick().drive(8)
     timed = [p for p in slam.take() if p[0] != slam.stamps[23]]

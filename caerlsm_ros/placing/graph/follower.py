@@ -159,8 +159,9 @@ class GraphFollower:
 
     def _catch_up(self, update: Update) -> None:
         waiting = sum(not self._run.has(node) for node in self._association.pending)
-        if (missed := self._run.catch_up(update) - waiting * (not update.confirmed)) > 0:
+        # slam_toolbox makes one node on loading a graph, before the robot has moved.
+        if (missed := self._run.catch_up(update) - waiting * (not update.confirmed)) > 1:
             self._warn(
-                f"slam_toolbox made {missed} {'node' if missed == 1 else 'nodes'} while the map "
-                "was not running, so walls may be missing there; drive that stretch again"
+                f"slam_toolbox made {missed} nodes while the map was not running, "
+                "so walls may be missing there; drive that stretch again"
             )

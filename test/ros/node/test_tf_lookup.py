@@ -87,6 +87,7 @@ def test_maps_beside_any_localiser_whose_tf_is_late_and_loops(start, source, fra
 
 def test_a_robot_that_stands_beside_a_running_slam_toolbox_gets_walls_and_no_warning(start):
     live, located = start(), located_scans()[0]
+    robot = live.robot
     publish_static(live, transform(0, "base_link", "laser", MOUNT))
     moving = live.node.create_publisher(TFMessage, "tf", qos.EVENTS)
     links = [("map", "odom", (0, 0, 0)), ("odom", "base_link", located.pose)]
@@ -94,8 +95,8 @@ def test_a_robot_that_stands_beside_a_running_slam_toolbox_gets_walls_and_no_war
     def stand():
         now = time.time_ns()
         moving.publish(TFMessage(transforms=[transform(now, *link) for link in links]))
-        live.robot.publish(dataclasses.replace(located.scan, stamp_ns=now))
-        live.robot.publish(MarkerGraph(now, np.arange(1), np.array([located.pose[:2]])))
+        robot.publish(dataclasses.replace(located.scan, stamp_ns=now))
+        robot.publish(MarkerGraph(now, np.arange(1), np.array([located.pose[:2]])))
 
     live.node.create_timer(0.1, stand)
     live.until(lambda: len(live.seen.segments()))
