@@ -20,7 +20,6 @@
     max_laser_range: 20.0
     transform_publish_period: 0.02
     transform_timeout: 0.2
-    tf_buffer_duration: 30.0
     # Scans wait here for their odometry; the default of 1 loses some.
     scan_queue_size: 10
     enable_interactive_mode: false

@@ -2,8 +2,12 @@
 
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch_ros.actions import SetParameter
 
 from caerlsm_ros.ros.launching import command, common_arguments, existing_path, flag, mapping, text
+
+BACKLOG = 600.0
+"""Seconds of the bag. slam_toolbox drops a queued scan whose odometry it has forgotten."""
 
 
 def start(context: LaunchContext) -> list[Action]:
@@ -13,7 +17,7 @@ def start(context: LaunchContext) -> list[Action]:
     if flag(context, "slam"):
         options += ["--without-slam", "--wait-for=slam_toolbox"]
     player = command("play", existing_path(context, "bag"), *options)
-    return [mapping(context, "sync"), player]
+    return [mapping(context, "sync", SetParameter("tf_buffer_duration", BACKLOG)), player]
 
 
 def generate_launch_description() -> LaunchDescription:

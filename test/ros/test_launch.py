@@ -107,6 +107,7 @@ def test_replay_takes_a_path_as_it_is(launch, tmp_path, shared):
     (tmp_path / AWKWARD).symlink_to(shared / "data/recordings/async/bag")
     run = launch("replay.launch.py", bag=AWKWARD, rate=10)
     run.until(lambda: "Played" in run.log and len(run.seen.segments()) >= 20)
+    assert run.parameter("slam_toolbox", "tf_buffer_duration").double_value > 30.0
     assert not (tmp_path / "touched").exists()
 
 
