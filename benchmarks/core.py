@@ -105,7 +105,7 @@ def adjustment_rows(frames: Sequence[Frame], name: str, config: Config) -> list[
             f"`{name}`: adjusting {COPIES} copies, 1 thread against 2",
             serial,
             parallel,
-            "" if config.refine else "at least 1.5x",
+            "at least 1.6x" if config.refine else "at least 1.5x",
         ),
     ]
 

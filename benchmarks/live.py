@@ -81,7 +81,7 @@ def _large_map() -> list[Row]:
             f"{result.load:.1%} of a core, {result.scans_lost} scans lost, slowest message "
             f"{result.slowest_message_ms:.0f} ms, markers {result.markers_ms:.0f} ms on their own "
             f"thread, median {1e3 * np.median(result.delays):.0f} ms after the pose",
-            "markers off the scan path",
+            "100 ms after the pose",
         )
     ]
 

@@ -29,6 +29,8 @@ def shape_of(values: Any) -> tuple[int, ...] | None:
 
 
 def floats(values: ArrayLike, name: str, copy: bool = False) -> Floats:
+    if type(values) is np.ndarray and values.dtype == np.float64:  # errstate costs more than a copy
+        return values.copy() if copy else np.asarray(values, order="C")
     try:
         with np.errstate(invalid="ignore"):  # some drivers send signalling NaNs
             return (np.array if copy else np.asarray)(values, dtype=np.float64, order="C")

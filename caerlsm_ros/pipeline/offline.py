@@ -1,6 +1,7 @@
 """Maps a recording with the same pipeline that the node uses."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +13,9 @@ from caerlsm_ros.files.errors import AnyPath, FileError, Warn
 from caerlsm_ros.files.text import Progress
 from caerlsm_ros.pipeline.pipeline import Observer, Pipeline
 from caerlsm_ros.recordings.recording import Recording, open_recording
-from caerlsm_ros.records.types import LocatedScan, StampedScan
+from caerlsm_ros.records.types import LocatedScan, Record, StampedScan
 
+BATCH = 500
 DROPS = {
     "dropped_no_scan": "whose scan is not in the recording",
     "dropped_no_mount": "whose laser has no mount",
@@ -61,12 +63,10 @@ def follow(
     """Feed a whole recording to a new pipeline and return it finished, or raise FileError."""
     config, warn = recording.config, warn or (lambda _: None)
     pipeline = Pipeline(config, observer=observer, warn=warn)
-    any_return = False
-    for record in recording.records:
-        stamped = record.scan if isinstance(record, LocatedScan) else record
-        if isinstance(stamped, StampedScan):
-            any_return = any_return or len(stamped.scan.points(config.max_range)) > 0
-        pipeline.feed(record)
+    any_return, records = False, iter(recording.records)
+    while batch := list(islice(records, BATCH)):
+        any_return = any_return or any(_has_return(record, config) for record in batch)
+        pipeline.feed_all(batch)
     pipeline.finish()
     counters = pipeline.counters
     dropped = [f"{count} {why}" for name, why in DROPS.items() if (count := vars(counters)[name])]
@@ -84,6 +84,11 @@ def follow(
             "check the lidar's driver, and that its ranges are in metres"
         )
     return pipeline
+
+
+def _has_return(record: Record, config: Config) -> bool:
+    stamped = record.scan if isinstance(record, LocatedScan) else record
+    return isinstance(stamped, StampedScan) and len(stamped.scan.points(config.max_range)) > 0
 
 
 def map_recording(

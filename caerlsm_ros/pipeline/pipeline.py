@@ -63,6 +63,10 @@ class Pipeline:
         """Take a record. A `hurried` scan is mapped only if it becomes a node of the graph."""
         self._apply(self._placer.place(record, hurried))
 
+    def feed_all(self, batch: Iterable[Record]) -> None:
+        """Take several records. That is faster, since each stage stays in the processor's cache."""
+        self._apply(edit for record in batch for edit in self._placer.place(record, False))
+
     def finish(self) -> None:
         """Map or count all that still waits, since no more records will come."""
         self._apply(self._placer.finish())

@@ -23,8 +23,6 @@ NO_RETURN = 80.0
 LMS_SWEEPS_DEG = {100: 100.0, 200: 100.0, 400: 100.0, 180: 180.0, 360: 180.0, 720: 180.0}
 """By the number of steps. An LMS sweeps 100 or 180 degrees, in steps of 1, 0.5 or 0.25."""
 TWIN_REACH = 8
-BATCH = 500
-"""Scans that are read at a time: taking turns with the mapper more often costs a tenth."""
 _ENDING = re.compile(r"\d [^-\d\s]\S* -?\d")
 
 
@@ -74,14 +72,13 @@ def _once_each(scans: Iterable[_Logged]) -> Iterator[_Logged]:
         kinds.add(scan.has_angles)
         twin = None
         if len(kinds) > 1:
-            last = range(max(len(recent) - TWIN_REACH, 0), len(recent))
-            twin = next((index for index in last if scan.repeats(recent[index])), None)
+            twin = next((index for index, other in enumerate(recent) if scan.repeats(other)), None)
         if twin is None:
             recent.append(scan)
         elif scan.has_angles:
             recent[twin] = scan
-        if len(recent) > BATCH:
-            yield from (recent.popleft() for _ in range(len(recent) - TWIN_REACH))
+        if len(recent) > TWIN_REACH:
+            yield recent.popleft()
     yield from recent
 
 

@@ -62,7 +62,7 @@ class Locator:
 
     def can_skip(self, serialised: bytes) -> bool:
         """Say whether a TFMessage is not worth reading. Most are about wheels and joints."""
-        if self.chains.names is None or any(name in serialised for name in self.chains.names):
+        if self.chains.names is None or any(map(serialised.__contains__, self.chains.names)):
             return False
         self._skipped += 1
         return self._tree.is_complete or self._skipped % READ_ANYWAY != 0
