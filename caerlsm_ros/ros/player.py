@@ -25,7 +25,8 @@ from caerlsm_ros.ros.client import Pace, Session
 CLOCK = "/clock"
 CLOCK_PERIOD = 0.01
 SLAM_TOPICS = ("*/pose", "*/map", "*/map_metadata", "*/slam_toolbox/*")
-OWN_TOPICS = ("/rosout", "/rosout_agg", "/parameter_events", "*/caerlsm/markers")
+NODE_TOPICS = ("*/caerlsm/markers", "*/caerlsm/plan", "*/caerlsm/map")
+OWN_TOPICS = ("/rosout", "/rosout_agg", "/parameter_events", *NODE_TOPICS)
 LATCHED_TYPES = (POSE_GRAPH, "nav_msgs/msg/OccupancyGrid", "nav_msgs/msg/MapMetaData")
 LARGE_TYPES = (MARKERS, "sensor_msgs/msg/Image", "sensor_msgs/msg/PointCloud2")
 SUBSCRIBER_PATIENCE = 10.0

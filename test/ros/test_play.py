@@ -42,6 +42,9 @@ def bag(tmp_path_factory):
         writer.write(odd, records[0].stamp_ns, b"\0\1\0\0\0")
         # Strings stand in for the transforms, whose type the pip wheels lack.
         static = writer.add_connection("/tf_static", "std_msgs/msg/String", typestore=store)
+        for name in ("markers", "plan", "map"):
+            own = writer.add_connection(f"/caerlsm/{name}", "std_msgs/msg/String", typestore=store)
+            writer.write(own, records[0].stamp_ns, serialize_message(String()))
         for text in ("one", "two"):
             writer.write(static, records[-1].stamp_ns, serialize_message(String(data=text)))
     return path
@@ -75,7 +78,8 @@ def test_static_transforms_come_first_with_a_clock_and_ctrl_c_is_quiet(connect, 
     player = play(stack, bag, node.get_namespace(), "--rate=0.01", "--without-slam")
     assert session.wait(lambda: all(heard.values()) and len(heard["tf_static"]) == 2, PATIENCE)
     assert heard["/clock"][0].clock.sec == heard["scan"][0].header.stamp.sec
-    assert node.count_publishers("pose") == 0
+    for topic in ("pose", "caerlsm/markers", "caerlsm/plan", "caerlsm/map"):
+        assert node.count_publishers(topic) == 0
     player.send_signal(signal.SIGINT)
     assert "Traceback" not in player.communicate(timeout=PATIENCE)[0]
     assert player.returncode == 0
