@@ -4,7 +4,7 @@ import numpy as np
 
 from caerlsm_ros.core.geometry import Floats, Ints
 from caerlsm_ros.plan.borders import Borders
-from caerlsm_ros.plan.cells import Mask, starts_of_runs
+from caerlsm_ros.plan.cells import Mask
 from caerlsm_ros.plan.gaps import Gaps, Kind
 from caerlsm_ros.plan.mesh import Mesh, components
 from caerlsm_ros.plan.shapes import is_long, moments, short_sides
@@ -81,6 +81,13 @@ def _joins(sums: Floats, visited: Mask, borders: Borders, final: bool) -> Ints:
         apart &= (area >= SMALL_ROOM / 2) | off_corridor | visited[smaller]
         apart &= (area >= BEHIND_DESKS) | off_corridor | solid
         bays &= corridor[larger] & (ways[smaller] == 1)
-    joined = np.flatnonzero(~(apart | bays))
-    joined = joined[np.lexsort((-(openings * (1 + kinds))[joined], smaller[joined]))]
-    return np.asarray(pairs[joined[starts_of_runs(smaller[joined])]])
+    joined = ~(apart | bays)
+    return _most_open(pairs[joined], (openings * (1 + kinds))[joined], count)
+
+
+def _most_open(pairs: Ints, openness: Floats, count: int) -> Ints:
+    """Choose a pair for each smaller region. It waits if it is more open to one smaller still."""
+    best = np.zeros(count)
+    np.maximum.at(best, pairs, openness[:, None])
+    chosen = pairs[openness == best[pairs[:, 0]]]
+    return np.asarray(chosen[np.unique(chosen[:, 0], True)[1]])
