@@ -17,6 +17,8 @@ from caerlsm_ros.plan.cells import Mask
 from caerlsm_ros.plan.chords import Chords, cross
 from caerlsm_ros.plan.sizes import NARROWEST, SINGLE_DOOR, SPACING
 
+_CLEAR = 0.7
+"""Metres from a wall in which the seen floor's edge has no points: one would block a doorway."""
 _SPOTS = np.vstack((np.full(3, 2), 1 + 3 * np.eye(3), 2.5 - 1.5 * np.eye(3))) / 6
 """Where a triangle is tested for seen floor, as weights of its corners."""
 
@@ -143,5 +145,5 @@ def _along(walls: Floats) -> tuple[Floats, Ints, Floats]:
 def _frontier(seen: Ints, wall_points: Floats) -> Floats:
     """Return points where the seen floor ends at no wall."""
     rim = cells.centres(seen[~cells.holds(cells.shrunk(seen), seen)], SPACING)
-    clear = cKDTree(wall_points).query(rim, distance_upper_bound=NARROWEST)[0] > NARROWEST
+    clear = cKDTree(wall_points).query(rim, distance_upper_bound=_CLEAR)[0] > _CLEAR
     return np.asarray(rim[clear][np.unique(cells.keys_of(rim[clear], 2 * SPACING), True)[1]])

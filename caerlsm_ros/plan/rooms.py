@@ -66,7 +66,7 @@ def _joins(sums: Floats, visited: Mask, borders: Borders, final: bool) -> Ints:
     off_corridor, narrow = corridor[pairs].any(axis=1), openings <= SINGLE_DOOR
 
     apart = (area >= LEAST_AREAS[kinds]) | is_crack & (ways[smaller] > 0)
-    apart |= (kinds < Kind.MOUTH) & off_corridor & narrow & (area >= SMALLEST_BAY)
+    apart |= (kinds != Kind.MOUTH) & off_corridor & narrow & (area >= SMALLEST_BAY)
     limits = np.where(off_corridor | is_door & narrow, OPEN_TO_CORRIDOR, OPEN_TO_ROOM)
     apart &= openings <= limits * np.sqrt(area)
     # Only a door divides a corridor, and a corridor's end is open across its whole breadth.
