@@ -20,8 +20,8 @@ from caerlsm_ros.ros.node.inputs import LOG_PERIOD
 from caerlsm_ros.ros.node.worker import Worker
 
 SHORTEST_REST = 1.0
-REST_PER_WORK = 9.0
-"""However large the map, this takes at most a tenth of a core."""
+REST_PER_WORK = 12.0
+"""However large the map, this takes at most a tenth of a core, with what DDS adds to send it."""
 
 
 class _OnDemand:
