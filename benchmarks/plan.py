@@ -34,7 +34,7 @@ def run() -> list[Row]:
 
 def _growth(intel: WallMap) -> list[Row]:
     (seconds, memory, area), (more_seconds, more_memory, more_area) = (
-        _cost(each) for each in (intel, _side_by_side(intel))
+        _cost(*each) for each in ((intel, COPIES), (_side_by_side(intel), 1))
     )
     return [
         Row("the plan of `intel`", f"{seconds:.2f} s, {memory / 1e6:.0f} MB", "under 1 s"),
@@ -46,13 +46,14 @@ def _growth(intel: WallMap) -> list[Row]:
     ]
 
 
-def _cost(wall_map: WallMap) -> tuple[float, float, float]:
+def _cost(wall_map: WallMap, repeats: int) -> tuple[float, float, float]:
     """Return the least CPU time of three, the peak of what Python allocates, and the area."""
     times = []
     for _ in range(3):
         started = time.process_time()
-        plan = floor_plan(wall_map)
-        times.append(time.process_time() - started)
+        for _ in range(repeats):  # samples of equal length meet equal noise
+            plan = floor_plan(wall_map)
+        times.append((time.process_time() - started) / repeats)
     tracemalloc.start()
     floor_plan(wall_map)
     peak = tracemalloc.get_traced_memory()[1]
