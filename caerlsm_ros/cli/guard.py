@@ -17,6 +17,9 @@ from caerlsm_ros.recordings.bags.parts import METADATA, is_storage
 
 _WRITTEN = tuple(file.name[1:] for suffix in SUFFIXES for file in files_written(f"a{suffix}"))
 """How the names of maps and their companions end."""
+_LOG = re.compile(r"^(# CARMEN|(FLASER|ROBOTLASER1|ODOM|PARAM) )", re.MULTILINE)
+_YAML_MAP = re.compile(r"^(image|levels) *:", re.MULTILINE)
+"""A key of a Nav2 map, or of an Open-RMF building."""
 
 
 class Outputs:
@@ -39,9 +42,9 @@ class Outputs:
         for output in maps:
             suffix = check_output(output)
             for file in files_written(output):
-                self._admit(file, output, saves_map=suffix == ".json")
+                self._admit(file, output, suffix)
         for file in filter(None, others):
-            self._admit(file, file, saves_map=False)
+            self._admit(file, file, "")
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -66,16 +69,16 @@ class Outputs:
                 warn(written)
             raise
 
-    def _admit(self, file: Path, output: Path, saves_map: bool) -> None:
+    def _admit(self, file: Path, output: Path, suffix: str) -> None:
         target = check_writable(file)
-        what = self._taken.get(_identity(file)) or self._worth_keeping(file, target, saves_map)
+        what = self._taken.get(_identity(file)) or self._worth_keeping(file, target, suffix)
         if what:
             cause = f"it is {what}" if file == output else f"it also writes {file}, which is {what}"
             raise FileError(output, cause, "give the output its own name")
         self._taken[_identity(file)] = f"written for another output, {output}"
         self.files.append(file)
 
-    def _worth_keeping(self, file: Path, target: Path, saves_map: bool) -> str:
+    def _worth_keeping(self, file: Path, target: Path, suffix: str) -> str:
         """Name what the file is, if no output may take its place."""
         database = re.fullmatch(r"(.+)-(wal|shm|journal)", target.name)
         with suppress(FileError):
@@ -90,14 +93,24 @@ class Outputs:
             start = first_text(target).lstrip()
             if is_storage(target) or start.startswith("rosbag2_bagfile_information"):
                 return "part of a bag"
-            if not saves_map and start.startswith("{"):
+            if _LOG.search(start):
+                return "a CARMEN log"
+            if file.name.lower().endswith(".yaml") and start:
+                text = read_text(target, MAX_BYTES)
+                if "ros__parameters" in text or (suffix and not _YAML_MAP.search(text)):
+                    return "a YAML file that holds no map"
+            if suffix != ".json" and start.startswith("{"):
                 is_map = re.search(f'"format"\\s*:\\s*"{FORMAT}"', read_text(target, MAX_BYTES))
                 return "a saved map" if is_map else ""
         return ""
 
 
 def _folder(source: Path) -> Path:
-    return source.parent if source.name == METADATA else source
+    """Return the folder of the bag that an input is a file of, or else the input."""
+    with suppress(FileError):
+        if source.name == METADATA or ((source.parent / METADATA).exists() and is_storage(source)):
+            return source.parent
+    return source
 
 
 def _identity(file: Path) -> object:

@@ -132,7 +132,8 @@ class PoseChooser:
             raise FileError(path, f"pose_source is tf, but it has {lacking}", cure)
         if not config.align:
             cause = f"it has no poses: no slam_toolbox topics, {lacking}"
-            cure = f"map the scans alone with --set align=true, or record odometry and {REPLAY}"
+            alone = "`caerlsm map` maps the scans alone with --set align=true"
+            cure = f"{alone}; or record odometry and {REPLAY}"
             raise FileError(path, cause, cure)
         if config.pose_source == "auto":
             self._caveats.append(

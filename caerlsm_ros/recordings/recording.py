@@ -49,5 +49,6 @@ def open_recording(
     else:
         if config.laser_mount:
             warn("laser_mount is not used: a CARMEN log has the laser's own poses")
-        config = dataclasses.replace(config, pose_source="tf", laser_mount=())
+        pose_source = "scans" if config.pose_source == "scans" else "tf"
+        config = dataclasses.replace(config, pose_source=pose_source, laser_mount=())
         yield Recording(path, read_log(path, progress, warn), config, "the log")

@@ -31,7 +31,10 @@ def contents():
         ("map run --trajectory run/notes.md", "part of the input bag"),
         ("map run --trajectory run/run.db3-wal", "part of a bag"),
         ("map run/metadata.yaml --trajectory run/../run/notes.md", "part of the input bag"),
-        ("map run/run.db3 --trajectory run/metadata.yaml", "part of a bag"),
+        ("map run/run.db3 --trajectory run/metadata.yaml", "part of the input bag"),
+        ("map run/run.db3 --trajectory run/notes.md", "part of the input bag"),
+        ("map run --trajectory room.log", "it is a CARMEN log"),
+        ("map room.log -o settings.yaml", "a YAML file that holds no map"),
         ("map room.log --trajectory run/run.db3", "part of a bag"),
         ("map run -o to_bag.csv", "part of the input bag"),
         ("map room.log --config settings.png --trajectory settings.png", "it is the input"),
@@ -68,6 +71,11 @@ def test_an_output_that_would_destroy_data_is_refused(run, line, message):
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
     assert contents() == before
+
+
+def test_a_yaml_map_may_be_written_again(run):
+    for _ in range(2):
+        assert run("map room.log -o a.yaml -o a.building.yaml --trajectory t.yaml")[0] == 0
 
 
 def test_a_command_may_be_run_again_also_inside_the_bag(run):

@@ -94,6 +94,17 @@ def test_a_robot_that_never_moved_gives_the_walls_of_its_scan(run):
     assert len(read_map("a.csv")) >= 4
 
 
+def test_a_standing_robot_that_is_asked_for_more_sightings_than_it_has_scans(run):
+    Path("still.log").write_text(rooms.flaser((0, 0, 0)) * 8)
+    status, out, _ = run("map still.log -o a.csv --set min_observations=50 --set pose_source=scans")
+    assert (status, "explaining 0%" in out) == (0, False)
+    assert len(read_map("a.csv")) >= 4
+
+
+def test_an_empty_map_names_the_setting_that_emptied_it(run):
+    assert "--set min_output_length" in run("map room.log -o a.csv --set min_output_length=80")[2]
+
+
 def test_scans_with_no_usable_beam_are_pointed_out(run):
     def blind(stamp, *_):
         return bags.scan(stamp, [np.inf] * 90, 0.0, 0.01)

@@ -26,7 +26,7 @@ ADVICE = {
     "graph": "slam_toolbox has probably folded its map there: look at its grid, check the "
     "odometry and the laser's mount, and turn more slowly or tune its scan matcher; a short "
     "drive may come out straight with pose_source set to scans",
-    "tf": f"check the laser's mount and the poses in TF, or {REPLAY}",
+    "tf": f"check the poses that were given and the laser's mount, or {REPLAY}",
     "scans": f"record odometry too, and {REPLAY}",
 }
 

@@ -22,7 +22,7 @@ class LogJudge:
     """Holds a log's keyframes, both as given and as aligned, until it can choose."""
 
     def __init__(self, config: Config) -> None:
-        self.drifts: bool | None = None
+        self.drifts = True if config.pose_source == "scans" else None
         self.as_given: list[Keyframe | Shift] = []
         self.aligned: list[Keyframe | Shift] = []
         self._surfaces = Surfaces(config.max_range)
@@ -36,10 +36,10 @@ class LogJudge:
             loss = aligner.fit - self._surfaces.fit(pending.scan, laser)
             self._loss += (loss - self._loss) / self._count
         self._surfaces.add_scan(pending.scan, laser)
-        if self._count >= MIN_COMPARED:
-            self._is_doubled = len(self._surfaces) > MAX_DOUBLING * len(aligner.surfaces)
-            if self._is_doubled or self._loss > MAX_LOSS or self._count >= MAX_HELD:
-                self.decide()
+        self._is_doubled = len(self._surfaces) > MAX_DOUBLING * len(aligner.surfaces)
+        is_bad = self._is_doubled or self._loss > MAX_LOSS
+        if self._count >= (MIN_COMPARED if is_bad else MAX_HELD):
+            self.decide()
 
     def decide(self) -> None:
         self.drifts = self._is_doubled or self._loss > MAX_LOSS

@@ -117,6 +117,14 @@ def test_poses_that_fit_already_stay(drifts):
     assert said == []
 
 
+def test_a_short_log_with_a_jump_is_not_drawn_twice():
+    poses = TRUE.copy()
+    poses[25:] = compose((7.0, -3.0, 0.0), poses[25:])
+    pipeline, said = mapped(records(poses, None)[:51])
+    assert errors(pipeline, DRIVE)[0] < 0.03
+    assert ["drift" in text for text in said] == [True]
+
+
 def test_a_corrected_log_keeps_its_poses_and_a_raw_one_does_not():
     jitter = np.random.default_rng(0).normal(0.0, (0.012, 0.012, 0.003), TRUE.shape)
     corrected = records(TRUE + jitter, None)
