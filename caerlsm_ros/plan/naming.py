@@ -13,7 +13,7 @@ from caerlsm_ros.core.walls import WallMap
 from caerlsm_ros.plan.cells import Mask, grouped, holds, keys_of
 from caerlsm_ros.plan.chords import cross
 from caerlsm_ros.plan.seen_floor import covered_cells, sights
-from caerlsm_ros.plan.sizes import SPACING
+from caerlsm_ros.plan.sizes import SMALLEST_BAY, SPACING
 
 SHORTEST = 0.5
 """Metres. A shorter segment may be a jamb, which is in neither room."""
@@ -44,7 +44,9 @@ class Names:
             walls = self._walls[near]
             # Before a loop closes, drift can lay a room over what was seen of another.
             clear = (row for row in inside if not self._crosses(row, walls).any())
-            ids.append(next(clear, -1))
+            # But a room behind glass, more than a glimpse, has only sights that cross a wall.
+            area = cross(*(triangles[:, each] - triangles[:, 0] for each in (1, 2))).sum() / 2
+            ids.append(next(clear, inside[0] if len(inside) and area > 2 * SMALLEST_BAY else -1))
         return self._completed(ids)
 
     def of_doors(self, doors: Floats) -> Ints:
