@@ -53,6 +53,8 @@ def save_map(
     A picture shows the walls over `points` and `path`, whose rows start with x, y, and with
     `show_rooms` over the rooms and doors.
     """
+    if not isinstance(source, Mapper | WallMap):
+        raise TypeError(f"need a Mapper or a WallMap, not {type(source).__name__}")
     wall_map = source.snapshot() if isinstance(source, Mapper) else source
     state = MapState(wall_map, GraphState.without_graph(wall_map))
     write_map(state, file, points=_rows(points), path=_rows(path), show_rooms=show_rooms)

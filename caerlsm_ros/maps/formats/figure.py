@@ -1,5 +1,6 @@
 """A page with a map at a round scale, with a title, a legend and a scale bar: PNG, SVG or PDF."""
 
+from collections.abc import Sized
 from typing import Any
 
 from caerlsm_ros.core.geometry import Floats, lengths
@@ -39,8 +40,9 @@ def write_figure(
         axes = figure.add_axes(box)
         draw_map(axes, walls, points, path, plan)
         total = float(lengths(walls.segments).sum())
-        facts = f"{len(walls):,} walls, {total:,.1f} m in all"
-        facts += f"  ·  {len(plan.rooms):,} rooms, {len(plan.doors):,} doors" if plan else ""
+        facts = f"{_count(walls, 'wall')}, {total:,.1f} m in all"
+        if plan:
+            facts += f"  ·  {_count(plan.rooms, 'room')}, {_count(plan.doors, 'door')}"
         facts += f"  ·  scale 1:{scale:,.0f}"
         facts += f"  ·  frame {frame}" if frame else ""
         _write(figure, LEFT, page_height - 0.4, title, size=13, weight="bold", color=WALL_COLOR)
@@ -55,6 +57,10 @@ def write_figure(
 def _round_scale(at_least: float) -> float:
     power = 10.0 ** (len(str(int(at_least))) - 1)
     return min(s * power for s in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10) if s * power >= at_least)
+
+
+def _count(things: Sized, noun: str) -> str:
+    return f"{len(things):,} {noun}{'' if len(things) == 1 else 's'}"
 
 
 def _write(figure: Any, x: float, y: float, text: str, **style: Any) -> None:
