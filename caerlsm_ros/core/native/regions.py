@@ -31,17 +31,21 @@ JUMP_RATIO = 2.5  # to the step before; a wall that loses one beam doubles it
 def grow_regions(sweep: Sweep, rules: Rules, start: int, stop: int) -> None:
     """Add the regions of the points from `start` to before `stop` to `sweep.regions`."""
     seed_points = min(SEED_POINTS, rules.min_segment_points)
-    seed = start
+    seed, is_wary = start, minds_jumps(rules)
     while seed + rules.min_segment_points <= stop:
         first, last = seed, seed + seed_points - 1
         seed += 1
         sums = sums_of(sweep, first, last)
         if not is_seed(sweep, rules, first, last, fit(sums)):
             continue
-        while last + 1 < stop and takes(sweep, rules, sums, last + 1, last):
+        while last + 1 < stop and takes(rules, sums, sweep.points[last + 1], sweep.points[last]):
+            if is_wary and is_jump(sweep, last + 1, last):
+                break
             last += 1
             sums = plus(sums, sweep.points[last])
-        while first > start and takes(sweep, rules, sums, first - 1, first):
+        while first > start and takes(rules, sums, sweep.points[first - 1], sweep.points[first]):
+            if is_wary and is_jump(sweep, first - 1, first):
+                break
             first -= 1
             sums = plus(sums, sweep.points[first])
         if last - first + 1 >= rules.min_segment_points:
@@ -70,13 +74,10 @@ def is_seed(sweep: Sweep, rules: Rules, first: int, last: int, line: Frame) -> b
     return True
 
 
-def takes(sweep: Sweep, rules: Rules, sums: Sums, index: int, end: int) -> bool:
-    """Tell whether a region may grow from its end to `index`, with no root or division."""
-    point, neighbour = sweep.points[index], sweep.points[end]
+def takes(rules: Rules, sums: Sums, point: Point, neighbour: Point) -> bool:
+    """Tell whether a region may grow by `point`. Keep it small: inlined, it is twice as fast."""
     dx, dy = point.x - neighbour.x, point.y - neighbour.y
     if dx * dx + dy * dy >= rules.max_point_gap * rules.max_point_gap:
-        return False
-    if minds_jumps(rules) and is_jump(sweep, index, end):
         return False
     axis = main_axis(sums)
     side = (sums.count * point.y - sums.y) * axis.x - (sums.count * point.x - sums.x) * axis.y

@@ -83,7 +83,8 @@ class Chain:
     ) -> None:
         self.turns = np.unwrap(turns)
         self._cut, self._anchoring = cut, np.where(known, _PINNED, 1e-2)
-        self._old, self._new = np.diff(before[:, :2] @ (1, 1j)), np.diff(after[:, :2] @ (1, 1j))
+        # No matrix product: BLAS would wake its threads, which then spin.
+        self._old, self._new = (np.diff(each[:, 0] + 1j * each[:, 1]) for each in (before, after))
         self._strain = np.abs(np.abs(self._new) - np.abs(self._old))
         self._bends = np.zeros(len(cut))
 
