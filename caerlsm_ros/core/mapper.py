@@ -141,6 +141,13 @@ class Mapper:
         return self._engine
 
 
+def wall_map_of(source: Mapper | WallMap) -> WallMap:
+    """Return a mapper's snapshot, or the map itself, or raise TypeError."""
+    if not isinstance(source, Mapper | WallMap):
+        raise TypeError(f"need a Mapper or a WallMap, not {type(source).__name__}")
+    return source.snapshot() if isinstance(source, Mapper) else source
+
+
 def _usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))

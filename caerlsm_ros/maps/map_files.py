@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from caerlsm_ros.core.geometry import MAX_COORDINATE, Floats
-from caerlsm_ros.core.mapper import Mapper
+from caerlsm_ros.core.mapper import Mapper, wall_map_of
 from caerlsm_ros.core.walls import WallMap, Walls
 from caerlsm_ros.files.atomic import check_writable, write_text
 from caerlsm_ros.files.compression import first_bytes
@@ -53,9 +53,7 @@ def save_map(
     A picture shows the walls over `points` and `path`, whose rows start with x, y, and with
     `show_rooms` over the rooms and doors.
     """
-    if not isinstance(source, Mapper | WallMap):
-        raise TypeError(f"need a Mapper or a WallMap, not {type(source).__name__}")
-    wall_map = source.snapshot() if isinstance(source, Mapper) else source
+    wall_map = wall_map_of(source)
     state = MapState(wall_map, GraphState.without_graph(wall_map))
     write_map(state, file, points=_rows(points), path=_rows(path), show_rooms=show_rooms)
 

@@ -37,12 +37,15 @@ class LogJudge:
             self._loss += (loss - self._loss) / self._count
         self._surfaces.add_scan(pending.scan, laser)
         self._is_doubled = len(self._surfaces) > MAX_DOUBLING * len(aligner.surfaces)
-        is_bad = self._is_doubled or self._loss > MAX_LOSS
-        if self._count >= (MIN_COMPARED if is_bad else MAX_HELD):
+        if self._count >= (MIN_COMPARED if self._seems_to_drift else MAX_HELD):
             self.decide()
 
+    @property
+    def _seems_to_drift(self) -> bool:
+        return self._is_doubled or self._loss > MAX_LOSS
+
     def decide(self) -> None:
-        self.drifts = self._is_doubled or self._loss > MAX_LOSS
+        self.drifts = self._seems_to_drift
         self._surfaces.clear()
 
     def release(self) -> list[Keyframe | Shift]:
